@@ -1,0 +1,47 @@
+"""Inherent safety as something to optimise. The names here are the whole public interface."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from ofisi_opt.errors import (
+    CrossCheckError,
+    InputError,
+    NoRuleFiresError,
+    OfisiError,
+    OfisiWarning,
+    SolverError,
+)
+
+if TYPE_CHECKING:
+    from ofisi_opt import formulas
+    from ofisi_opt.index import Index, load
+    from ofisi_opt.ranking import Ranking, rank
+
+__all__ = [
+    "CrossCheckError",
+    "Index",
+    "InputError",
+    "NoRuleFiresError",
+    "OfisiError",
+    "OfisiWarning",
+    "Ranking",
+    "SolverError",
+    "formulas",
+    "load",
+    "rank",
+]
+
+# Loaded on first use, so that `ofisi --help` waits for neither pandas nor Pyomo.
+_HOMES = {"Index": "index", "load": "index", "Ranking": "ranking", "rank": "ranking"}
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> object:
+        if name == "formulas":
+            return import_module("ofisi_opt.formulas")
+        if name in _HOMES:
+            return getattr(import_module(f"ofisi_opt.{_HOMES[name]}"), name)
+        raise AttributeError(f"module 'ofisi_opt' has no attribute {name!r}")
+
+    def __dir__() -> list[str]:
+        return __all__

@@ -1,0 +1,24 @@
+"""The `ofisi` command."""
+
+import sys
+import warnings
+
+from ofisi_opt.cli.commands import app
+from ofisi_opt.cli.output import tell
+from ofisi_opt.errors import InputError, OfisiError, OfisiWarning
+
+
+def main() -> None:
+    """Exit with 2 for a mistake in the input, and 3 if the solver or the cross-check fails."""
+    for stream in (sys.stdout, sys.stderr):
+        if reconfigure := getattr(stream, "reconfigure", None):
+            reconfigure(errors="backslashreplace")  # a name may not fit the console's code page
+    with warnings.catch_warnings():
+        warnings.simplefilter("always", OfisiWarning)
+        warnings.showwarning = lambda message, *_: tell(f"Warning: {message}")
+        try:
+            app(prog_name="ofisi")
+        except OfisiError as error:
+            for line in f"Error: {error}".split("\n"):
+                tell(line)
+            sys.exit(2 if isinstance(error, InputError) else 3)

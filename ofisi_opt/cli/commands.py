@@ -1,0 +1,146 @@
+"""The commands. Each imports what it needs when it runs, so that `--help` is quick."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any, Literal
+
+import typer
+
+from ofisi_opt.cli import flags
+from ofisi_opt.cli.output import choose_format, emit, tell
+from ofisi_opt.report.text import grid
+
+if TYPE_CHECKING:
+    from ofisi_opt.io.assessment import Job
+
+app = typer.Typer(
+    help="Rank process alternatives by inherent safety. Try: ofisi new study",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        print(f"ofisi-opt {version('ofisi-opt')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _common(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, help="Show the version.")
+    ] = False,
+) -> None:
+    pass
+
+
+@app.command()
+def rank(
+    context: typer.Context,
+    source: flags.Source,
+    index: flags.Indices = None,
+    ranges: flags.Ranges = None,
+    weights: flags.Weights = None,
+    combine: flags.Combine = None,
+    defuzzifier: flags.Defuzzifier = None,
+    composition: flags.Composition = None,
+    centres: flags.Centres = None,
+    parameters: flags.Parameters = None,
+    options: flags.Options = None,
+    method: Annotated[
+        Literal["auto", "cuts", "sort"] | None,
+        typer.Option(
+            help="cuts: the solver ranks, the evaluator checks. sort: the evaluator alone. "
+            "auto (the default): cuts up to 100 alternatives, else sort and verify the leaders."
+        ),
+    ] = None,
+    reformulation: Annotated[
+        Literal["hull", "bigm"] | None, typer.Option(help="Of the disjunctions; bigm by default.")
+    ] = None,
+    top: Annotated[int | None, typer.Option(metavar="K", help="Only the K safest.")] = None,
+    form: flags.Format = None,
+    output: flags.Output = None,
+) -> None:
+    """Rank the alternatives, safest first. Flags override a study."""
+    from ofisi_opt.ranking import ranking_report
+
+    job = _plan(context.params)
+    chosen = choose_format(form, output, job.files)
+    emit(ranking_report(job, progress=True), chosen, output)
+
+
+@app.command()
+def evaluate(
+    context: typer.Context,
+    source: flags.Source,
+    index: flags.Indices = None,
+    ranges: flags.Ranges = None,
+    weights: flags.Weights = None,
+    combine: flags.Combine = None,
+    defuzzifier: flags.Defuzzifier = None,
+    composition: flags.Composition = None,
+    centres: flags.Centres = None,
+    parameters: flags.Parameters = None,
+    options: flags.Options = None,
+    form: flags.Format = None,
+    output: flags.Output = None,
+) -> None:
+    """Give each row's index values, in the table's order and without a solver."""
+    from ofisi_opt.index import evaluation_report
+
+    job = _plan(context.params)
+    chosen = choose_format(form, output, job.files)
+    emit(evaluation_report(job), chosen, output)
+
+
+@app.command()
+def new(
+    kind: Annotated[
+        str,
+        typer.Argument(
+            help="table, study or rule-base; or intensification, substitution or attenuation "
+            "for a copy of that rule base to edit."
+        ),
+    ],
+    path: Annotated[Path | None, typer.Argument(help="Where to write it.")] = None,
+) -> None:
+    """Write a starter file. Nothing is overwritten."""
+    from ofisi_opt.io.starters import write_starter
+
+    for written in write_starter(kind, path):
+        tell(f"Wrote {written}")
+
+
+@app.command()
+def solvers() -> None:
+    """Try each solver on a small model, and list those that work."""
+    from ofisi_opt.optimize.solvers import survey
+
+    found = survey()
+    columns = {
+        "solver": [solver.name for solver in found],
+        "version": [solver.version for solver in found],
+        "used for": [solver.use for solver in found],
+        "status": [solver.problem or "works" for solver in found],
+    }
+    print("\n".join(grid(columns)))
+
+
+def _plan(given: dict[str, Any]) -> "Job":
+    from ofisi_opt.io.assessment import plan
+    from ofisi_opt.io.study_file import check_choices
+
+    plain = ("combine", "defuzzifier", "composition", "method", "reformulation", "top")
+    choices = check_choices(
+        ranges=flags.assignments("--range", given["ranges"]),
+        weights=flags.numbers("--weight", given["weights"]),
+        centres=flags.numbers("--centre", given["centres"]),
+        parameters=flags.numbers("--parameter", given["parameters"]),
+        options=given["options"] or None,
+        **{name: given.get(name) for name in plain},
+    )
+    return plan(given["source"], given["index"] or None, choices)

@@ -1,0 +1,97 @@
+"""The flags that commands share, and their NAME=VALUE syntax."""
+
+from pathlib import Path
+from typing import Annotated, Literal, TypeAlias
+
+from typer import Argument, Option
+
+from ofisi_opt.errors import InputError
+
+_INDEX, _OUTPUT = "The index", "Output"
+
+Source: TypeAlias = Annotated[
+    Path,
+    Argument(
+        metavar="TABLE_OR_STUDY",
+        help="A CSV table with one row per alternative, or a .toml study.",
+        show_default=False,
+    ),
+]
+
+
+def _repeatable(flag: str, metavar: str, text: str) -> object:
+    return Option(flag, metavar=metavar, help=text, rich_help_panel=_INDEX, show_default=False)
+
+
+Indices: TypeAlias = Annotated[
+    list[str] | None,
+    _repeatable(
+        "--index",
+        "NAME_OR_FILE",
+        "ofisi (the default), intensification, substitution, attenuation or a rule-base file. "
+        "Repeat it to combine several.",
+    ),
+]
+Ranges: TypeAlias = Annotated[
+    list[str] | None,
+    _repeatable(
+        "--range",
+        "INPUT=LOW:HIGH",
+        "Such as inventory=0:80, or a preset: inventory=reactors@800, energy=combustion.",
+    ),
+]
+Weights: TypeAlias = Annotated[
+    list[str] | None,
+    _repeatable("--weight", "SUBINDEX=W", "Such as intensification=0.7. Give one per sub-index."),
+]
+Centres: TypeAlias = Annotated[
+    list[str] | None, _repeatable("--centre", "SET=X", "Move a rectangle, such as moderate=35.")
+]
+Parameters: TypeAlias = Annotated[
+    list[str] | None, _repeatable("--parameter", "NAME=X", "Such as superheat_penalty=0.7.")
+]
+Options: TypeAlias = Annotated[
+    list[str] | None, _repeatable("--option", "NAME", "A rule base's option, such as reactivity.")
+]
+Combine: TypeAlias = Annotated[
+    Literal["weighted", "worst", "best"] | None,
+    Option(help="How sub-indices combine; weighted by default.", rich_help_panel=_INDEX),
+]
+Defuzzifier: TypeAlias = Annotated[
+    Literal["rectangles", "centroid"] | None,
+    Option(help="OFISI uses rectangles by default.", rich_help_panel=_INDEX),
+]
+Composition: TypeAlias = Annotated[
+    Literal["max-min", "sum-min"] | None,
+    Option(help="OFISI uses max-min by default.", rich_help_panel=_INDEX),
+]
+Format: TypeAlias = Annotated[
+    Literal["table", "csv", "json"] | None,
+    Option("--format", help="By default table, or as --output ends.", rich_help_panel=_OUTPUT),
+]
+Output: TypeAlias = Annotated[
+    Path | None, Option(metavar="FILE", help="Write the results here.", rich_help_panel=_OUTPUT)
+]
+
+
+def assignments(flag: str, items: list[str] | None) -> dict[str, str] | None:
+    """NAME=VALUE items as a dictionary."""
+    found: dict[str, str] = {}
+    for item in items or ():
+        name, _, value = (part.strip() for part in item.rpartition("="))
+        if not (name and value):
+            raise InputError(f"{flag}: expected NAME=VALUE without spaces, got {item!r}.")
+        if name in found:
+            raise InputError(f"{flag}: {name} is given twice. Give it once.")
+        found[name] = value
+    return found or None
+
+
+def numbers(flag: str, items: list[str] | None) -> dict[str, float] | None:
+    found = {}
+    for name, value in (assignments(flag, items) or {}).items():
+        try:
+            found[name] = float(value)
+        except ValueError:
+            raise InputError(f"{flag} {name}: expected a number like 0.7, got {value!r}.") from None
+    return found or None

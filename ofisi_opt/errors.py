@@ -1,0 +1,65 @@
+"""The exceptions and the warning that ofisi-opt raises, and helpers that word them."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from difflib import get_close_matches
+
+
+class OfisiError(Exception):
+    """Base of every error that ofisi-opt raises on purpose."""
+
+
+class InputError(OfisiError, ValueError):
+    """A mistake in a table, a file or an argument. The message gives the place and the remedy."""
+
+
+class NoRuleFiresError(InputError):
+    """The rule base says nothing about some alternative, so it has no index value."""
+
+
+class SolverError(OfisiError, RuntimeError):
+    """The solver refused a model or did not solve it."""
+
+
+class CrossCheckError(SolverError):
+    """The solver and the evaluator disagree, so neither number is reported."""
+
+
+class OfisiWarning(UserWarning):
+    """A result stands, but rests on something that the user should look at."""
+
+
+@contextmanager
+def located(place: object) -> Iterator[None]:
+    """Put `place` in front of any input error raised inside, so that messages read outside in."""
+    try:
+        yield
+    except InputError as error:
+        raise type(error)(f"{place}: {error}") from None
+
+
+def unknown(kind: str, name: object, known: Iterable[str]) -> InputError:
+    """The error for a name that is not among the `known` ones, with the likeliest intention."""
+    choices = list(known)
+    if not choices:
+        return InputError(f"unknown {kind} {name!r}: there are none here. Remove it.")
+    close = get_close_matches(str(name).lower(), choices, n=1)
+    guess = f" Did you mean {close[0]!r}?" if close else ""
+    return InputError(f"unknown {kind} {name!r}.{guess} Use one of: {', '.join(choices)}.")
+
+
+def require_known(kind: str, names: Iterable[object], known: Iterable[str]) -> None:
+    choices = list(known)
+    for name in names:
+        if name not in choices:
+            raise unknown(kind, name, choices)
+
+
+def listing(problems: Sequence[str], most: int = 25) -> str:
+    """Several problems as one message, so that the user can mend them in one go."""
+    if len(problems) == 1:
+        return problems[0]
+    lines = [f"{len(problems)} problems:", *problems[:most]]
+    if len(problems) > most:
+        lines.append(f"... and {len(problems) - most} more.")
+    return "\n  ".join(lines)

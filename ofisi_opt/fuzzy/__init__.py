@@ -1,0 +1,1 @@
+"""Fuzzy sets, rules and rule bases, and their exact evaluation in NumPy."""

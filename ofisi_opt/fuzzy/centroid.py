@@ -1,0 +1,167 @@
+"""The area and moment of the aggregated output in closed form (Eq. 4 without sampling).
+
+Cut the output range wherever two sets cross. Between cuts the sets keep one order of height,
+B₁ ≥ B₂ ≥ …, and with βₖ the largest activation among the first k of them,
+
+    maxₖ min(αₖ, Bₖ(y)) = Σₖ [min(βₖ, Bₖ(y)) − min(βₖ₋₁, Bₖ(y))],
+
+because a level between βₖ₋₁ and βₖ is reached through set k or not at all. Each term on the right
+is one monotone piece clipped at one level, which integrates exactly. The cuts depend on the sets
+alone, so a row costs only those integrals.
+"""
+
+import math
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import lru_cache, reduce
+from itertools import combinations, groupby, pairwise, product
+
+import numpy as np
+from scipy.optimize import bisect
+from scipy.special import erfc
+
+from ofisi_opt.fuzzy.rule_base import Variable
+from ofisi_opt.fuzzy.shapes import Array, Flank, Line, Piece, Shape
+
+
+def of_union(output: Variable, activations: Mapping[str, Array]) -> tuple[Array, Array]:
+    """Area, and moment about `output.lower`, of the maximum of the clipped sets."""
+    levels = list(activations.values())
+    shapes = tuple(output.sets[name] for name in activations)
+    total = np.zeros((2, len(levels[0])))
+    for layer in _layers(shapes, output.lower, output.upper):
+        if layer.under:
+            covered = reduce(np.maximum, (levels[k] for k in layer.under))
+            reached = np.maximum(covered, levels[layer.owner])
+            total += _clipped(layer.piece, reached, output.lower)
+            total -= _clipped(layer.piece, covered, output.lower)
+        else:
+            total += _clipped(layer.piece, levels[layer.owner], output.lower)
+    return total[0], total[1]
+
+
+def of_sum(output: Variable, clips: Sequence[tuple[str, Array]]) -> tuple[Array, Array]:
+    """Area, and moment about `output.lower`, of the sum of the clipped sets."""
+    total = np.zeros((2, len(clips[0][1])))
+    for name, level in clips:
+        for piece in filter(_has_area, output.sets[name].pieces(output.lower, output.upper)):
+            total += _clipped(piece, level, output.lower)
+    return total[0], total[1]
+
+
+def _clipped(piece: Piece, level: Array, origin: float) -> tuple[Array, Array]:
+    """∫ min(level, piece) dy and ∫ (y − origin) min(level, piece) dy."""
+    if isinstance(piece, Line):
+        rises = piece.at_start <= piece.at_end
+        anchor, direction = (piece.start, 1) if rises else (piece.end, -1)
+        low, high = sorted((piece.at_start, piece.at_end))
+        width = piece.end - piece.start
+        top = np.minimum(level, high)
+        ramp = np.maximum(top - low, 0.0) * (width / (high - low) if high > low else 0.0)
+        area = top * width - (top - low) * ramp / 2
+        moment = top * width**2 / 2 - (top - low) * ramp**2 / 6
+    else:
+        anchor, direction = piece.centre, (1 if piece.start >= piece.centre else -1)
+        near, far = sorted(abs(y - anchor) / piece.sigma for y in (piece.start, piece.end))
+        with np.errstate(divide="ignore"):
+            knee = np.clip(np.sqrt(-2 * np.log(level)), near, far)
+        # erfc and expm1 keep their digits in the tail, where a faint rule clips the set.
+        tail = math.sqrt(math.pi / 2) * (erfc(knee / math.sqrt(2)) - erfc(far / math.sqrt(2)))
+        drop = -np.exp(-(knee**2) / 2) * np.expm1((knee - far) * (knee + far) / 2)
+        area = piece.sigma * (level * (knee - near) + tail)
+        moment = piece.sigma**2 * (level * (knee - near) * (knee + near) / 2 + drop)
+    return area, (anchor - origin) * area + direction * moment
+
+
+@dataclass(frozen=True)
+class _Layer:
+    """A stretch of set number `owner` that lies under the same other sets throughout."""
+
+    owner: int
+    piece: Piece
+    under: tuple[int, ...]
+
+
+@lru_cache(maxsize=64)
+def _layers(shapes: tuple[Shape, ...], lower: float, upper: float) -> list[_Layer]:
+    sets: list[Sequence[Piece]] = [shape.pieces(lower, upper) for shape in shapes]
+    cuts = {y for pieces in sets for piece in pieces for y in (piece.start, piece.end)}
+    for first, second in combinations(sets, 2):
+        for pair in product(first, second):
+            cuts.update(_crossings(*pair))
+
+    # One ranking per segment serves every set, so that coincident edges are counted once.
+    segments: list[list[tuple[Piece, tuple[int, ...], float, float]]] = [[] for _ in sets]
+    for start, end in pairwise(sorted(cuts)):
+        here = [next(piece for piece in pieces if piece.end >= end) for pieces in sets]
+        depths = [_depth(piece.between(start, end)) for piece in here]
+        order = sorted(range(len(sets)), key=depths.__getitem__)
+        for place, k in enumerate(order):
+            segments[k].append((here[k], tuple(sorted(order[:place])), start, end))
+
+    layers = []
+    for owner, own in enumerate(segments):
+        for (piece, under), group in groupby(own, key=lambda segment: segment[:2]):
+            run = list(group)
+            if _has_area(piece):
+                layers.append(_Layer(owner, piece.between(run[0][2], run[-1][3]), under))
+    return layers
+
+
+def _has_area(piece: Piece) -> bool:
+    return isinstance(piece, Flank) or max(piece.at_start, piece.at_end) > 0
+
+
+def _depth(piece: Piece) -> float:
+    """−ln(membership) at mid-piece, which still orders Gaussian tails that underflow."""
+    if isinstance(piece, Flank):
+        return (((piece.start + piece.end) / 2 - piece.centre) / piece.sigma) ** 2 / 2
+    height = (piece.at_start + piece.at_end) / 2
+    return -math.log(height) if height > 0 else math.inf
+
+
+def _crossings(first: Piece, second: Piece) -> list[float]:
+    """Points that include every change of order between two pieces. Extra points do no harm."""
+    start, end = max(first.start, second.start), min(first.end, second.end)
+    if start >= end:
+        return []
+    if isinstance(first, Flank) and isinstance(second, Flank):
+        return _roots(lambda y: _distance(first, y) - _distance(second, y), [start, end])
+
+    def gap(y: float) -> float:
+        return first.at(y) - second.at(y)
+
+    def gap_slope(y: float) -> float:
+        return _slope(first, y) - _slope(second, y)
+
+    # Between a Gaussian's inflections the gap's slope is monotone, so the gap has at most one
+    # turning point there, and is monotone on either side of it.
+    flanks = [piece for piece in (first, second) if isinstance(piece, Flank)]
+    bends = [flank.centre + side * flank.sigma for flank in flanks for side in (-1, 1)]
+    marks = [start, end, *(y for y in bends if start < y < end)]
+    marks += _roots(gap_slope, marks)
+    return marks + _roots(gap, marks)
+
+
+def _distance(flank: Flank, y: float) -> float:
+    return abs(y - flank.centre) / flank.sigma
+
+
+def _slope(piece: Piece, y: float) -> float:
+    if isinstance(piece, Line):
+        return piece.slope
+    return (piece.centre - y) / piece.sigma**2 * piece.at(y)
+
+
+def _roots(function: Callable[[float], float], marks: Iterable[float]) -> list[float]:
+    """The sign changes of a function that is monotone between neighbouring marks."""
+
+    def sign(y: float) -> float:
+        # Zero counts as positive: an underflowed tail meets a line's foot without being a root.
+        return 1.0 if function(y) >= 0 else -1.0
+
+    return [
+        bisect(sign, a, b, xtol=(b - a) * 1e-16)
+        for a, b in pairwise(sorted(set(marks)))
+        if sign(a) != sign(b)
+    ]

@@ -1,0 +1,54 @@
+"""Rules: a condition on the inputs, the output set that it implies, and a weight."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Literal, TypeAlias
+
+from ofisi_opt.errors import InputError
+
+
+@dataclass(frozen=True)
+class Clause:
+    """`input` is `set`, with degree μ; or is not, with degree 1 − μ."""
+
+    input: str
+    set: str
+    negated: bool = False
+
+
+@dataclass(frozen=True)
+class Connective:
+    """AND takes the least degree of its terms and OR the greatest."""
+
+    word: Literal["and", "or"]
+    terms: tuple["Condition", ...]
+
+
+Condition: TypeAlias = Clause | Connective
+
+
+@dataclass(frozen=True)
+class Rule:
+    condition: Condition
+    conclusion: str
+    weight: float = 1.0
+
+    def __post_init__(self) -> None:
+        if not 0 <= self.weight <= 1:
+            raise InputError(f"expected a weight from 0 to 1, got {self.weight:g}.")
+
+
+def clauses(condition: Condition) -> Iterator[Clause]:
+    if isinstance(condition, Clause):
+        yield condition
+    else:
+        for term in condition.terms:
+            yield from clauses(term)
+
+
+def negation(condition: Condition) -> Condition:
+    """NOT, pushed down to the clauses: De Morgan's laws hold for min, max and 1 − μ."""
+    if isinstance(condition, Clause):
+        return Clause(condition.input, condition.set, not condition.negated)
+    terms = tuple(negation(term) for term in condition.terms)
+    return Connective("or" if condition.word == "and" else "and", terms)

@@ -1,0 +1,126 @@
+"""`load`, and the `Index` that it returns."""
+
+import warnings
+from collections.abc import Mapping, Sequence
+from os import PathLike
+from typing import Any, TypeAlias
+
+import pandas as pd
+
+from ofisi_opt.errors import OfisiWarning
+from ofisi_opt.fuzzy.rule_base import Composition, Defuzzifier
+from ofisi_opt.indices.definition import Combine, Definition
+from ofisi_opt.indices.settings import configure
+from ofisi_opt.io.assessment import Job, assess, plan
+from ofisi_opt.io.catalogue import find_index
+from ofisi_opt.io.study_file import Choices, check_choices
+from ofisi_opt.report import basis
+from ofisi_opt.report.results import Report
+from ofisi_opt.report.text import inert
+
+TableSource: TypeAlias = pd.DataFrame | Mapping[str, Any] | str | PathLike[str]
+Ranges: TypeAlias = Mapping[str, Sequence[float] | str]
+
+
+class Index:
+    """A safety index, ready to use. Get one from `load`."""
+
+    def __init__(self, definition: Definition) -> None:
+        self._definition = definition
+
+    @property
+    def name(self) -> str:
+        return self._definition.name
+
+    def evaluate(self, table: TableSource) -> pd.DataFrame:
+        """The index's value for each row, then each sub-index's, by the evaluator alone.
+
+        `table` is a DataFrame, a dictionary of columns or a CSV file's path. The result keeps a
+        DataFrame's index; a file's rows are indexed by name. `attrs["ranges"]` holds the ranges
+        used and `attrs["notes"]` remarks on how the table was read.
+
+        Raises `NoRuleFiresError` if the rules say nothing about some row.
+        """
+        assessment = assess(plan(table, self._definition, Choices()), need_names=False)
+        rows, ranges = assessment.alternatives.rows, basis.ranges(assessment.index)
+        labels = (
+            pd.Index(rows.names, name="name") if rows.table.from_file else rows.table.cells.index
+        )
+        result = pd.DataFrame(assessment.values, index=labels)
+        result.attrs = {"ranges": ranges, "notes": assessment.notes}
+        warn(assessment.warnings)
+        if derived := basis.ranges_from_table(assessment.index):
+            found = ", ".join(f"{name} 0 to {upper:g}" for name, upper in derived.items())
+            warn([f"ranges taken from this table: {found}. Give ranges to compare across tables."])
+        return result
+
+    def __repr__(self) -> str:
+        return "\n".join(map(inert, basis.in_words(self._definition)))
+
+
+SingleSource: TypeAlias = Index | str | PathLike[str] | Mapping[str, Any]
+IndexSource: TypeAlias = SingleSource | Sequence[SingleSource]
+
+
+def load(
+    source: IndexSource,
+    *,
+    ranges: Ranges | None = None,
+    weights: Mapping[str, float] | None = None,
+    combine: Combine | None = None,
+    defuzzifier: Defuzzifier | None = None,
+    composition: Composition | None = None,
+    centres: Mapping[str, float] | None = None,
+    parameters: Mapping[str, float] | None = None,
+    options: Sequence[str] | None = None,
+) -> Index:
+    """Load an index. An argument that is left out keeps what the rule base says.
+
+    Args:
+        source: "ofisi", "intensification", "substitution" or "attenuation"; the path of a
+            rule-base file; a dictionary with such a file's keys; or a list of these to combine.
+        ranges: By input, (lower, upper) in the input's unit, or a preset such as "reactors@800".
+        weights: By sub-index. They are scaled to a sum of 1.
+        combine: "weighted", "worst" or "best".
+        defuzzifier: "rectangles" (Eq. 27 of Vázquez et al., 2019) or "centroid" (Eq. 4).
+        composition: "max-min" or "sum-min".
+        centres: By output set, a new centre for its rectangle.
+        parameters: New values for the rule base's parameters, such as "superheat_penalty".
+        options: Options of the rule base to switch on, such as "reactivity".
+
+    >>> index = load("intensification", ranges={"inventory": (0, 80), "energy": (30, 50)})
+    >>> index.evaluate({"inventory": [41.6, 68.6], "energy": [36.32, 36.8]}).round(2)
+       intensification
+    0            22.53
+    1            30.01
+    """
+    choices = check_choices(
+        ranges=ranges,
+        weights=weights,
+        combine=combine,
+        defuzzifier=defuzzifier,
+        composition=composition,
+        centres=centres,
+        parameters=parameters,
+        options=options,
+    )
+    return Index(configure(find_index(unwrap(source)), choices.settings))
+
+
+def evaluation_report(job: Job) -> Report:
+    assessment = assess(job, need_names=True)
+    table = pd.DataFrame({"name": assessment.alternatives.rows.names, **assessment.values})
+    return Report("values", table, assessment.index, assessment.notes, assessment.warnings)
+
+
+def unwrap(source: object) -> object:
+    """The source with each `Index` replaced by its definition, which the lower layers know."""
+    if isinstance(source, list | tuple):
+        return [unwrap(item) for item in source]
+    return source._definition if isinstance(source, Index) else source
+
+
+def warn(messages: Sequence[str]) -> None:
+    """Warn at the line that called the public function which calls this."""
+    for message in messages:
+        warnings.warn(message, OfisiWarning, stacklevel=3)

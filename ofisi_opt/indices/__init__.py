@@ -1,0 +1,1 @@
+"""What an index is: rule bases over table columns, and their combinations."""

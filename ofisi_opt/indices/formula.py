@@ -1,0 +1,135 @@
+"""Piecewise-linear formulas that turn table columns into a rule base's inputs.
+
+The text is parsed, never executed. Only what compiles to linear disjunctions is accepted.
+"""
+
+import ast
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from functools import reduce
+from typing import Literal, TypeAlias
+
+import numpy as np
+
+from ofisi_opt.errors import InputError, require_known
+from ofisi_opt.fuzzy.shapes import Array
+
+_LONGEST = 500  # characters; keeps the tree shallow enough for recursion
+
+
+@dataclass(frozen=True)
+class Constant:
+    value: float
+
+
+@dataclass(frozen=True)
+class Reference:
+    column: str
+
+
+@dataclass(frozen=True)
+class Sum:
+    left: "Formula"
+    right: "Formula"
+
+
+@dataclass(frozen=True)
+class Scaled:
+    operand: "Formula"
+    times: float = 1.0
+    over: float = 1.0
+
+
+@dataclass(frozen=True)
+class Extremum:
+    kind: Literal["min", "max"]
+    operands: tuple["Formula", ...]
+
+
+Formula: TypeAlias = Constant | Reference | Sum | Scaled | Extremum
+
+
+def parse_formula(text: str, names: Mapping[str, Constant | Reference]) -> Formula:
+    """Read a formula. `names` gives the meaning of each parameter and column."""
+
+    def read(node: ast.expr) -> Formula:
+        formula = convert(node)
+        if any(isinstance(leaf, Reference) for leaf in leaves(formula)):
+            return formula
+        value = float(calculate(formula, {}))
+        if not math.isfinite(value):
+            raise InputError(f"{ast.unparse(node)!r} is not a finite number.")
+        return Constant(value)
+
+    def convert(node: ast.expr) -> Formula:
+        match node:
+            case ast.Constant(value=int() | float() as value) if not isinstance(value, bool):
+                return Constant(float(str(value)))  # by text: a huge integer becomes inf
+            case ast.Name(id=name):
+                require_known("column or parameter", [name], names)
+                return names[name]
+            case ast.UnaryOp(op=ast.USub(), operand=operand):
+                return Scaled(read(operand), -1.0)
+            case ast.Call(func=ast.Name(id="min" | "max" as kind), args=[_, _, *_], keywords=[]):
+                return Extremum("min" if kind == "min" else "max", tuple(map(read, node.args)))
+            case ast.BinOp():
+                match read(node.left), node.op, read(node.right):
+                    case left, ast.Add(), right:
+                        return Sum(left, right)
+                    case left, ast.Sub(), right:
+                        return Sum(left, Scaled(right, -1.0))
+                    case (Constant(factor), ast.Mult(), other) | (
+                        other,
+                        ast.Mult(),
+                        Constant(factor),
+                    ):
+                        return Scaled(other, factor)
+                    case left, ast.Div(), Constant(divisor) if divisor != 0:
+                        return Scaled(left, over=divisor)
+        raise InputError(
+            f"cannot use {ast.unparse(node)!r}. A formula may add, subtract, multiply or divide "
+            "by a non-zero constant, and take min(a, b) or max(a, b). "
+            "Calculate anything else in a column of the table."
+        )
+
+    if len(text) > _LONGEST:
+        raise InputError(f"the formula is longer than {_LONGEST} characters. Shorten it.")
+    try:
+        formula = read(ast.parse(" ".join(text.split()), mode="eval").body)
+    except InputError:
+        raise
+    except (SyntaxError, ValueError, RecursionError, MemoryError):
+        raise InputError(f"cannot read {text!r}. Write it like max(0, a - 2 * b).") from None
+    if isinstance(formula, Constant):
+        raise InputError(f"{text!r} is a constant. Make it depend on a column.")
+    return formula
+
+
+def leaves(formula: Formula) -> Iterator[Constant | Reference]:
+    match formula:
+        case Sum(left, right):
+            yield from leaves(left)
+            yield from leaves(right)
+        case Scaled(operand):
+            yield from leaves(operand)
+        case Extremum(_, operands):
+            for operand in operands:
+                yield from leaves(operand)
+        case _:
+            yield formula
+
+
+def calculate(formula: Formula, columns: Mapping[str, Array]) -> Array:
+    match formula:
+        case Constant(value):
+            return np.array(value)
+        case Reference(column):
+            return columns[column]
+        case Sum(left, right):
+            return calculate(left, columns) + calculate(right, columns)
+        case Scaled(operand, times, over):
+            return calculate(operand, columns) * times / over
+        case Extremum(kind, operands):
+            combine = np.minimum if kind == "min" else np.maximum
+            return reduce(combine, (calculate(operand, columns) for operand in operands))

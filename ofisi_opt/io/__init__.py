@@ -1,0 +1,1 @@
+"""Reading and writing: tables, rule-base files and study files."""

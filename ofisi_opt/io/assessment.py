@@ -1,0 +1,115 @@
+"""From a table or a study to the evaluator's values: the first half of every command."""
+
+from dataclasses import dataclass
+from os import PathLike
+from pathlib import Path
+
+import numpy as np
+
+from ofisi_opt.errors import NoRuleFiresError, listing, located
+from ofisi_opt.fuzzy.shapes import Array
+from ofisi_opt.indices.definition import Combination, Definition
+from ofisi_opt.indices.evaluator import evaluate, input_values
+from ofisi_opt.indices.settings import applicable, configure
+from ofisi_opt.io.alternatives import Alternatives, read_alternatives
+from ofisi_opt.io.catalogue import find_index
+from ofisi_opt.io.study_file import Choices, is_study, read_study
+
+_ROWS_NAMED = 5
+
+
+@dataclass(frozen=True)
+class Job:
+    """A table, the index to read it with, and the choices of a study and its overrides."""
+
+    table: object
+    index: Definition
+    choices: Choices
+    notes: list[str]
+    files: list[Path]  # everything that is read, so that nothing is written over it
+
+
+@dataclass(frozen=True)
+class Assessment:
+    alternatives: Alternatives
+    values: dict[str, Array]  # the index first, then its sub-indices
+    notes: list[str]
+    warnings: list[str]
+
+    @property
+    def index(self) -> Definition:
+        return self.alternatives.index
+
+
+def plan(source: object, index: object, choices: Choices) -> Job:
+    """Settle what to do. `index` (None if not given) and `choices` override a study's."""
+    notes: list[str] = []
+    named: list[object]
+    if isinstance(source, str | PathLike) and is_study(Path(source)):
+        study = read_study(Path(source))
+        settings = study.choices.settings
+        with located(study.path):
+            definition = configure(find_index(study.index), settings)
+        if index is not None:
+            definition = find_index(index)
+            settings, unused = applicable(settings, definition)
+            if unused:
+                notes.append(f"Not used by {definition.name}: the study's {', '.join(unused)}.")
+            with located(study.path):
+                definition = configure(definition, settings)
+        weighted = isinstance(definition, Combination) and definition.weights
+        if weighted and choices.combine in ("worst", "best"):
+            notes.append(f"The {choices.combine} case does not use the study's weights.")
+        named = [source, study.table, *study.index]
+        source = study.table
+        merged = study.choices.model_copy(update=choices.model_dump(exclude_unset=True))
+    else:
+        definition, named, merged = (
+            find_index("ofisi" if index is None else index),
+            [source],
+            choices,
+        )
+    named += index if isinstance(index, list | tuple) else [index]
+    files = [Path(name) for name in named if isinstance(name, str | PathLike)]
+    return Job(source, configure(definition, choices.settings), merged, notes, files)
+
+
+def assess(job: Job, *, need_names: bool) -> Assessment:
+    alternatives = read_alternatives(job.table, job.index, need_names=need_names)
+    values = evaluate(alternatives.index, alternatives.columns)
+    _refuse_silent_rows(alternatives, values)
+    return Assessment(alternatives, values, job.notes + alternatives.notes, _held(alternatives))
+
+
+def _refuse_silent_rows(alternatives: Alternatives, values: dict[str, Array]) -> None:
+    problems = []
+    for part in alternatives.index.parts:
+        rows = np.flatnonzero(np.isnan(values[part.name]))
+        inputs = input_values(part, {name: x[rows] for name, x in alternatives.columns.items()})
+        for i, row in enumerate(rows.tolist()):
+            at = ", ".join(f"{name} = {x[i]:g}" for name, x in inputs.items())
+            problems.append(
+                f"{alternatives.rows.place(row)}: no rule of {part.name} fires at {at}. "
+                "Add a rule, or widen a set, to cover it."
+            )
+    if problems:
+        raise NoRuleFiresError(listing(problems))
+
+
+def _held(alternatives: Alternatives) -> list[str]:
+    """A warning for each input that lies outside its range somewhere."""
+    warnings = []
+    for part in alternatives.index.parts:
+        for name, x in input_values(part, alternatives.columns).items():
+            variable, unit = part.rule_base.inputs[name], part.inputs[name].unit
+            rows = np.flatnonzero((x < variable.lower) | (x > variable.upper)).tolist()
+            if rows:
+                places = [f"{alternatives.rows.place(r)}: {x[r]:.15g}" for r in rows[:_ROWS_NAMED]]
+                if len(rows) > _ROWS_NAMED:
+                    places.append(f"and {len(rows) - _ROWS_NAMED} more")
+                extent = f"{variable.lower:g} to {variable.upper:g} {unit}".strip()
+                warnings.append(
+                    f"{name} is outside its range, {extent}, and is held at the nearer end "
+                    f"({'; '.join(places)}). Widen the range to tell such values apart."
+                )
+    return warnings

@@ -1,0 +1,61 @@
+"""Finding an index: a built-in name, a file, a document from Python, or a list of these."""
+
+from collections.abc import Mapping
+from functools import cache
+from os import PathLike
+from pathlib import Path
+
+from ofisi_opt.errors import InputError, located, unknown
+from ofisi_opt.indices.definition import Combination, Definition, FuzzyIndex
+from ofisi_opt.io.documents import read_toml
+from ofisi_opt.io.rule_base_file import build_index
+
+OFISI_PARTS = ("intensification", "substitution", "attenuation")
+BUILT_IN = ("ofisi", *OFISI_PARTS)
+
+
+def builtin_path(name: str) -> Path:
+    return Path(__file__).parents[1] / "indices" / "builtin" / f"{name}.toml"
+
+
+def find_index(source: object) -> Definition:
+    match source:
+        case FuzzyIndex() | Combination():
+            return source
+        case "ofisi":
+            return Combination("ofisi", tuple(map(_builtin, OFISI_PARTS)), optional_parts=True)
+        case str() if source in BUILT_IN:
+            return _builtin(source)
+        case str() | PathLike():
+            return _from_file(Path(source))
+        case Mapping():
+            with located("rule base"):
+                return build_index(source)
+        case [only]:
+            return find_index(only)
+        case [_, *_]:
+            return Combination("combined", tuple(_sub_index(item) for item in source))
+    raise InputError(
+        f"expected an index's name, a path, a dictionary or a list of them, got {source!r}."
+    )
+
+
+def _sub_index(source: object) -> FuzzyIndex:
+    index = find_index(source)
+    if isinstance(index, Combination):
+        names = ", ".join(part.name for part in index.parts)
+        raise InputError(f"{index.name} is a combination itself. List its parts: {names}.")
+    return index
+
+
+@cache
+def _builtin(name: str) -> FuzzyIndex:
+    return _from_file(builtin_path(name))
+
+
+def _from_file(path: Path) -> FuzzyIndex:
+    if not path.suffix and not path.is_file():
+        raise InputError(f"{unknown('index', path.name, BUILT_IN)} Or give a .toml file's path.")
+    document = read_toml(path)
+    with located(path):
+        return build_index(document)

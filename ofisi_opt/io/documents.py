@@ -1,0 +1,126 @@
+"""Versioned TOML documents, checked against a schema with errors in the user's terms."""
+
+import math
+import re
+import tomllib
+from collections.abc import Mapping
+from difflib import get_close_matches
+from numbers import Real
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any, TypeAlias, TypeVar
+
+from pydantic import BaseModel, ConfigDict, PlainValidator, ValidationError, model_validator
+
+from ofisi_opt.errors import InputError, listing, unknown
+from ofisi_opt.io.files import read_text
+
+if TYPE_CHECKING:
+    from pydantic_core import ErrorDetails
+
+NEWEST_VERSIONS = {"ofisi-rule-base": 1, "ofisi-study": 1}
+
+_EXPECTED = {
+    "string_type": "text in quotes",
+    "bool_type": "true or false",
+    "dict_type": "a table of keys and values",
+    "model_type": "a table of keys and values",
+    "list_type": "a list in square brackets",
+    "tuple_type": "a list in square brackets",
+}
+
+
+def number(value: object, *, finite: bool = True) -> float:
+    """A real number; text and booleans are mistakes, not numbers."""
+    if isinstance(value, Real) and not isinstance(value, bool):
+        result = float(str(value)) if isinstance(value, int) else float(value)
+        if math.isfinite(result) or (math.isinf(result) and not finite):
+            return result
+    raise InputError(f"expected a {'finite ' * finite}number without quotes, got {value!r}.")
+
+
+def numbers(value: Any, count: int, *, finite: bool = True) -> tuple[float, ...]:
+    if isinstance(value, str | Mapping) or not hasattr(value, "__len__") or len(value) != count:
+        raise InputError(f"expected a list of {count} numbers, got {value!r}.")
+    return tuple(number(item, finite=finite) for item in value)
+
+
+Number: TypeAlias = Annotated[float, PlainValidator(lambda value: number(value))]
+Pair: TypeAlias = Annotated[tuple[float, float], PlainValidator(lambda value: numbers(value, 2))]
+
+
+class Schema(BaseModel):
+    """A TOML table in which a misspelt key is an error."""
+
+    model_config = ConfigDict(frozen=True, defer_build=True)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _refuse_unknown_keys(cls, data: object) -> object:
+        if isinstance(data, Mapping):
+            for key in data:
+                if key not in cls.model_fields:
+                    raise unknown("key", key, cls.model_fields)
+        return data
+
+
+S = TypeVar("S", bound=Schema)
+
+
+def validate(schema: type[S], data: Mapping[str, Any]) -> S:
+    try:
+        return schema.model_validate(data)
+    except ValidationError as error:
+        raise InputError(listing([_explain(detail) for detail in error.errors()])) from None
+
+
+def read_toml(path: Path) -> dict[str, Any]:
+    text = read_text(path)
+    try:
+        return tomllib.loads(text)
+    except (ValueError, RecursionError) as error:
+        line = re.search(r"line (\d+)", str(error))
+        shown = text.split("\n")[int(line[1]) - 1].strip() if line else ""
+        raise InputError(
+            f"{path}: not valid TOML: {error}{shown and ': '}{shown[:100]}\n  "
+            "Put text in straight quotes, write decimals with a point, use / in paths, "
+            "and give each key once."
+        ) from None
+
+
+def body(document: Mapping[str, Any], kind: str) -> dict[str, Any]:
+    """The document less its `format` and `version`, which must be ones that we read."""
+    content = dict(document)
+    found, version = content.pop("format", None), content.pop("version", None)
+    newest = NEWEST_VERSIONS[kind]
+    if found == "ofisi-rule-base" != kind:
+        raise InputError("this is a rule base, not a study. Give it as the index, beside a table.")
+    if found == "ofisi-study" != kind:
+        raise InputError("this is a study, not a rule base. Give it in place of the table.")
+    if found != kind or type(version) is not int or version < 1:
+        raise InputError(
+            f'expected format = "{kind}" and version = {newest} at the top, '
+            f"got format = {found!r} and version = {version!r}. Correct those two lines."
+        )
+    if version > newest:
+        raise InputError(f"version {version} is newer than this release reads. Upgrade ofisi-opt.")
+    return content
+
+
+def _explain(detail: "ErrorDetails") -> str:
+    place = "".join(f"[{s + 1}]" if isinstance(s, int) else f".{s}" for s in detail["loc"])
+    kind, got, context = detail["type"], detail["input"], detail.get("ctx", {})
+    if kind == "value_error":
+        problem = str(context["error"])
+    elif kind == "missing":
+        problem = "this key is required. Add it."
+    elif kind == "literal_error":
+        close = get_close_matches(str(got).lower(), re.findall("'(.*?)'", context["expected"]), 1)
+        problem = f"expected {context['expected']}, got {got!r}."
+        problem += f" Did you mean {close[0]!r}?" if close else ""
+    elif kind == "too_short":
+        problem = "this is empty. Give it at least one entry."
+    elif kind in _EXPECTED:
+        problem = f"expected {_EXPECTED[kind]}, got {got!r}."
+    else:
+        problem = f"{detail['msg']}; got {got!r}."
+    return f"{place.lstrip('.')}: {problem}" if place else problem

@@ -1,0 +1,38 @@
+"""The files that `ofisi new` writes to start from."""
+
+from pathlib import Path
+
+from ofisi_opt.errors import InputError, require_known
+from ofisi_opt.io.catalogue import OFISI_PARTS, builtin_path
+from ofisi_opt.io.files import require_writable, write_atomically
+
+_TEMPLATES = Path(__file__).parent / "templates"
+_SOURCES = {
+    "table": _TEMPLATES / "technologies.csv",
+    "study": _TEMPLATES / "study.toml",
+    "rule-base": _TEMPLATES / "rule_base.toml",
+    **{name: builtin_path(name) for name in OFISI_PARTS},
+}
+KINDS = tuple(_SOURCES)
+
+
+def write_starter(kind: str, path: Path | None) -> list[Path]:
+    """Write a starter, and the table that a study needs if none is there. Never overwrites."""
+    require_known("kind of file", [kind], KINDS)
+    source = _SOURCES[kind]
+    path = path or Path(source.name)
+    if path.is_dir():
+        path /= source.name
+    if path.suffix.lower() != source.suffix:
+        raise InputError(f"{path}: this starter is a {source.suffix} file. End the name in that.")
+    require_writable(path)
+    if path.exists():
+        raise InputError(f"{path} exists already. Choose another name, or remove it first.")
+    files = {path: source.read_text(encoding="utf-8")}
+    if kind == "study":
+        table = path.with_name(_SOURCES["table"].name)
+        if not table.exists():
+            files = {table: _SOURCES["table"].read_text(encoding="utf-8"), **files}
+    for target, text in files.items():
+        write_atomically(target, text)
+    return list(files)

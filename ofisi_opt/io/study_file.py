@@ -1,0 +1,84 @@
+"""Study files, version 1, and the same settings given as arguments. See docs/studies.md."""
+
+from dataclasses import dataclass, fields
+from numbers import Integral
+from pathlib import Path
+from typing import Annotated, Any, Literal, TypeAlias
+
+from pydantic import BeforeValidator, Field, PlainValidator
+
+from ofisi_opt.errors import InputError, located
+from ofisi_opt.fuzzy.rule_base import Composition, Defuzzifier
+from ofisi_opt.indices.definition import Combine
+from ofisi_opt.indices.settings import Settings
+from ofisi_opt.io.catalogue import BUILT_IN
+from ofisi_opt.io.documents import Number, Schema, body, numbers, read_toml, validate
+
+Method: TypeAlias = Literal["auto", "cuts", "sort"]
+Reformulation: TypeAlias = Literal["hull", "bigm"]
+
+
+def _count(value: object) -> int:
+    if not isinstance(value, Integral) or isinstance(value, bool) or int(value) < 1:
+        raise InputError(f"expected a whole number of 1 or more, got {value!r}.")
+    return int(value)
+
+
+Names: TypeAlias = Annotated[list[str], BeforeValidator(lambda v: [v] if isinstance(v, str) else v)]
+Range: TypeAlias = Annotated[
+    tuple[float, float] | str, PlainValidator(lambda v: v if isinstance(v, str) else numbers(v, 2))
+]
+
+
+class Choices(Schema):
+    """Everything that a study, a flag and an argument can set alike."""
+
+    ranges: dict[str, Range] = Field(default_factory=dict)
+    weights: dict[str, Number] = Field(default_factory=dict)
+    centres: dict[str, Number] = Field(default_factory=dict)
+    parameters: dict[str, Number] = Field(default_factory=dict)
+    options: Names | None = None
+    combine: Combine | None = None
+    defuzzifier: Defuzzifier | None = None
+    composition: Composition | None = None
+    method: Method | None = None
+    reformulation: Reformulation | None = None
+    top: Annotated[int, PlainValidator(_count)] | None = None
+
+    @property
+    def settings(self) -> Settings:
+        return Settings(**{field.name: getattr(self, field.name) for field in fields(Settings)})
+
+
+class _StudySchema(Choices):
+    table: str
+    index: Names = Field(default=["ofisi"], min_length=1)
+
+
+@dataclass(frozen=True)
+class Study:
+    path: Path
+    table: Path
+    index: list[str | Path]
+    choices: Choices
+
+
+def check_choices(**given: Any) -> Choices:
+    """Arguments, held to a study's standard. None stands for an argument that was left out."""
+    return validate(Choices, {key: value for key, value in given.items() if value is not None})
+
+
+def is_study(path: Path) -> bool:
+    return path.suffix.lower() == ".toml"
+
+
+def read_study(path: Path) -> Study:
+    document = read_toml(path)
+    with located(path):
+        schema = validate(_StudySchema, body(document, "ofisi-study"))
+
+    def beside(name: str) -> Path:
+        return path.parent / name.replace("\\", "/")  # a study may come from Windows
+
+    index: list[str | Path] = [n if n in BUILT_IN else beside(n) for n in schema.index]
+    return Study(path, beside(schema.table), index, schema)

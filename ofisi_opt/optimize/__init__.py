@@ -1,0 +1,1 @@
+"""Indices as Pyomo disjunctions, and what the solver does with them."""

@@ -1,0 +1,86 @@
+"""Ranking by integer cuts, with every number checked against the evaluator's.
+
+The evaluator's values enter the comparisons here and nothing else. No model sees them.
+"""
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+
+from ofisi_opt.errors import CrossCheckError, SolverError
+from ofisi_opt.fuzzy.shapes import Array
+from ofisi_opt.indices.definition import Definition, scale_width
+from ofisi_opt.optimize.disjunctions import Reformulation
+from ofisi_opt.optimize.pinned import PinnedIndex
+from ofisi_opt.optimize.selection import best_first
+
+TOLERANCE = 1e-6  # of the output range
+
+_REMEDY = (
+    "No ranking is given. Try the other reformulation, or the method 'sort', which uses the "
+    "evaluator alone; and please report this."
+)
+
+
+@dataclass(frozen=True)
+class Optima:
+    rows: list[int]  # in the order in which the solver chose them
+    largest_difference: float
+    tolerance: float
+    magnified: int  # how many alternatives took the magnified model
+
+
+def rank_by_cuts(
+    index: Definition,
+    columns: Mapping[str, Array],
+    candidates: Sequence[int],
+    *,
+    top: int,
+    reformulation: Reformulation,
+    expected: Mapping[str, Array],
+    place: Callable[[int], str],
+    progress: Callable[[str, int, int], None],
+) -> Optima:
+    """The `top` safest candidate rows, and any others that tie with the last within tolerance."""
+    tolerance = TOLERANCE * scale_width(index)
+    differences = []
+
+    def cross_check(row: int, what: str, solver: float, evaluator: float) -> None:
+        differences.append(abs(solver - evaluator))
+        if not differences[-1] <= tolerance:  # NaN fails too
+            found = "no rule firing" if math.isnan(solver) else f"{solver:.9g}"
+            raise CrossCheckError(
+                f"{place(row)}: for {what} the solver finds {found} and the evaluator "
+                f"{evaluator:.9g}; they may differ by {tolerance:g}. {_REMEDY}"
+            )
+
+    pinned = PinnedIndex(index, reformulation)
+    values, magnified = [], 0
+    for row in candidates:
+        try:
+            reading = pinned.solve({name: float(x[row]) for name, x in columns.items()})
+        except SolverError as error:
+            raise CrossCheckError(
+                f"{place(row)}: the evaluator has a value, but {error}. {_REMEDY}"
+            ) from None
+        for name, value in reading.values.items():
+            cross_check(row, name, value, expected[name][row])
+        values.append(reading.values[index.name])
+        magnified += reading.magnified
+        progress("Solving the disjunctions", len(values), len(candidates))
+
+    exact = expected[index.name]
+    ascending = sorted(exact[candidates].tolist())
+    rows: list[int] = []
+    for position, optimum in best_first(values):
+        row = candidates[position]
+        cross_check(row, "the optimum", optimum, exact[row])
+        cross_check(row, f"place {len(rows) + 1}", optimum, ascending[len(rows)])
+        if len(rows) >= top and optimum > ascending[top - 1] + 3 * tolerance:
+            break
+        rows.append(row)
+        progress("Adding integer cuts", min(len(rows), top), top)
+    else:
+        if missed := sorted(set(candidates) - set(rows)):
+            raise CrossCheckError(f"{place(missed[0])}: the solver never chose it. {_REMEDY}")
+    return Optima(rows, float(max(differences)), tolerance, magnified)

@@ -1,0 +1,203 @@
+"""The solver's reading of an index whose inputs are given.
+
+Inference is separable by alternative. So each model is built and reformulated once, and an
+alternative is a change of bounds that pins its inputs. With those pinned, every feasible point has
+the same activations, and the solver's job is to find the disjuncts that hold.
+"""
+
+import math
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+import pyomo.environ as pyo
+
+from ofisi_opt.errors import SolverError
+from ofisi_opt.fuzzy.rule_base import FAINTEST_STRENGTH, RuleBase, Variable
+from ofisi_opt.fuzzy.rules import Clause, clauses
+from ofisi_opt.fuzzy.shapes import Gaussian, Trapezoid
+from ofisi_opt.indices.definition import Combination, Definition, FuzzyIndex
+from ofisi_opt.indices.formula import Constant, Extremum, Formula, Reference, calculate, leaves
+from ofisi_opt.optimize import defuzzify
+from ofisi_opt.optimize.disjunctions import Block, Reformulation, Var, reformulate
+from ofisi_opt.optimize.formula import add_formula
+from ofisi_opt.optimize.highs import Milp
+from ofisi_opt.optimize.mamdani import add_inference, add_rule_base, labelled
+
+# The solver's tolerance is absolute, and the index is a ratio of activations.
+_FAINT = 0.01
+# As fractions of an input's range: an edge this steep, with an input this near to it.
+_STEEP, _NEAR = 0.01, 1e-5
+
+
+@dataclass(frozen=True)
+class Reading:
+    values: dict[str, float]  # the index and its sub-indices by name; NaN where no rule fires
+    magnified: bool  # some memberships entered as constants
+
+
+class PinnedIndex:
+    def __init__(self, index: Definition, reformulation: Reformulation) -> None:
+        self._index = index
+        self._parts = {part.name: _PinnedPart(part, reformulation) for part in index.parts}
+        self._extremum = None
+        if isinstance(index, Combination) and index.combine != "weighted":
+            operands = tuple(Reference(name) for name in self._parts)
+            formula = Extremum("max" if index.combine == "worst" else "min", operands)
+            self._extremum = _PinnedFormula(formula, reformulation)
+
+    def solve(self, row: Mapping[str, float]) -> Reading:
+        readings = {name: part.solve(row) for name, part in self._parts.items()}
+        values = {name: value for name, (value, _) in readings.items()}
+        if isinstance(self._index, Combination):
+            total = sum(share * values[name] for name, share in self._index.shares.items())
+            if self._extremum and not math.isnan(total):
+                total = self._extremum.solve(values)
+            values[self._index.name] = total
+        return Reading(values, any(magnified for _, magnified in readings.values()))
+
+
+class _Model:
+    def __init__(self, model: Block, reformulation: Reformulation) -> None:
+        reformulate(model, reformulation)
+        self.pyomo = model
+        self._milp = Milp(model)
+        self.value = self._milp.value
+
+    def solve(self, pins: Iterable[tuple[Var, float]]) -> None:
+        if not self._milp.solve(pins):
+            raise SolverError("HiGHS finds its disjunctions infeasible")
+
+
+class _PinnedFormula:
+    """Columns and constants are scaled alike into −1..1: a formula is positively homogeneous."""
+
+    def __init__(self, formula: Formula, reformulation: Reformulation) -> None:
+        self._leaves = list(dict.fromkeys(leaves(formula)))
+        model = pyo.ConcreteModel()
+        model.leaf = pyo.Var(range(len(self._leaves)), bounds=(-1, 1))
+        value = add_formula(model, formula, lambda leaf: model.leaf[self._leaves.index(leaf)])
+        model.result = pyo.Var()
+        model.definition = pyo.Constraint(expr=model.result == value)
+        self._model = _Model(model, reformulation)
+
+    def solve(self, row: Mapping[str, float]) -> float:
+        values = [x.value if isinstance(x, Constant) else row[x.column] for x in self._leaves]
+        scale = max(map(abs, values)) or 1.0
+        model = self._model.pyomo
+        self._model.solve(zip(model.leaf.values(), (x / scale for x in values), strict=True))
+        return scale * self._model.value(model.result)
+
+
+class _PinnedPart:
+    def __init__(self, index: FuzzyIndex, reformulation: Reformulation) -> None:
+        self._index, self._reformulation = index, reformulation
+        self._rules = labelled(index.rule_base.rules)
+        self._formulas = {
+            name: formula
+            if isinstance(formula, Reference)
+            else _PinnedFormula(formula, reformulation)
+            for name, formula in index.formulas.items()
+        }
+        model = pyo.ConcreteModel(index.name)
+        add_rule_base(model, index.rule_base)
+        self._model = _Model(model, reformulation)
+
+    def solve(self, row: Mapping[str, float]) -> tuple[float, bool]:
+        """The index value, and whether it took the magnified model."""
+        rule_base, model = self._index.rule_base, self._model.pyomo
+        variables = rule_base.inputs
+        # Formulas go first and apart, so that a Gaussian of their result is a constant.
+        inputs = {
+            name: _held(
+                row[f.column] if isinstance(f, Reference) else f.solve(row), variables[name]
+            )
+            for name, f in self._formulas.items()
+        }
+        if not any(_on_an_edge(x, variables[name]) for name, x in inputs.items()):
+            pins = [
+                (model.position[name], variables[name].position(x)) for name, x in inputs.items()
+            ]
+            for (name, label), degree in model.degree.items():
+                if isinstance(variables[name].sets[label], Gaussian):
+                    pins.append((degree, _truth(Clause(name, label), rule_base, inputs)))
+            self._model.solve(pins)
+            strengths = {
+                label: rule.weight * self._model.value(model.strength[label])
+                for label, rule in self._rules.items()
+            }
+            if max(strengths.values()) >= _FAINT:
+                return self._defuzzify(self._model, strengths, 1.0), False
+        return self._solve_magnified(row), True
+
+    def _solve_magnified(self, row: Mapping[str, float]) -> float:
+        """Solve the min and max disjunctions alone, on memberships computed exactly.
+
+        No tolerance can tell the sides of a vertical edge apart, or resolve faint rules. Dividing
+        every weighted membership by a ceiling and capping it at 1 changes no min or max that
+        matters while no rule is stronger than the ceiling. So lower it until a rule shows.
+        """
+        rule_base, model = self._index.rule_base, self._magnified.pyomo
+        columns = {name: np.array(x) for name, x in row.items()}
+        inputs = {
+            name: _held(float(calculate(formula, columns)), rule_base.inputs[name])
+            for name, formula in self._index.formulas.items()
+        }
+        truths = [self._rules[k].weight * _truth(c, rule_base, inputs) for k, c in self._terms]
+        ceiling = max(truths)
+        while ceiling >= FAINTEST_STRENGTH:
+            scaled = (min(truth / ceiling, 1.0) for truth in truths)
+            self._magnified.solve(zip(model.truth.values(), scaled, strict=True))
+            strengths = {k: self._magnified.value(var) for k, var in model.strength.items()}
+            if max(strengths.values()) >= _FAINT:
+                return self._defuzzify(self._magnified, strengths, ceiling)
+            ceiling = max((truth for truth in truths if truth < 2 * _FAINT * ceiling), default=0.0)
+        return math.nan
+
+    @cached_property
+    def _terms(self) -> dict[tuple[str, Clause], int]:
+        terms = {
+            (k, clause): None for k, r in self._rules.items() for clause in clauses(r.condition)
+        }
+        return {term: number for number, term in enumerate(terms)}
+
+    @cached_property
+    def _magnified(self) -> _Model:
+        model = pyo.ConcreteModel(self._index.name)
+        model.truth = pyo.Var(range(len(self._terms)), bounds=(0, 1))
+        rules = {label: replace(rule, weight=1.0) for label, rule in self._rules.items()}
+        composition = self._index.rule_base.composition
+        add_inference(model, rules, composition, lambda k, c: model.truth[self._terms[k, c]])
+        return _Model(model, self._reformulation)
+
+    def _defuzzify(self, model: _Model, strengths: Mapping[str, float], scale: float) -> float:
+        rule_base = self._index.rule_base
+        sets = rule_base.output.sets
+        activations = {name: model.value(var) for name, var in model.pyomo.activation.items()}
+        if rule_base.defuzzifier == "rectangles":
+            return defuzzify.by_rectangles(rule_base, activations)
+        if rule_base.composition == "max-min":
+            unions = [[(sets[name], scale * x) for name, x in activations.items()]]
+        else:
+            unions = [[(sets[self._rules[k].conclusion], scale * x)] for k, x in strengths.items()]
+        return defuzzify.by_centroid(rule_base.output, unions)
+
+
+def _held(x: float, variable: Variable) -> float:
+    return min(max(x, variable.lower), variable.upper)
+
+
+def _truth(clause: Clause, rule_base: RuleBase, inputs: Mapping[str, float]) -> float:
+    shape = rule_base.inputs[clause.input].sets[clause.set]
+    degree = float(shape.membership(np.array(inputs[clause.input])))
+    return 1 - degree if clause.negated else degree
+
+
+def _on_an_edge(x: float, variable: Variable) -> bool:
+    """Whether x is at a vertical or very steep edge inside the range."""
+    near, steep = _NEAR * variable.width, _STEEP * variable.width
+    shapes = [shape for shape in variable.sets.values() if isinstance(shape, Trapezoid)]
+    edges = [(s.a, s.b) for s in shapes if s.b > variable.lower]
+    edges += [(s.c, s.d) for s in shapes if s.c < variable.upper]
+    return any(end - start < steep and start - near <= x <= end + near for start, end in edges)

@@ -1,0 +1,216 @@
+"""`rank`, and the `Ranking` that it returns."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from ofisi_opt.fuzzy.rule_base import Composition, Defuzzifier
+from ofisi_opt.fuzzy.shapes import Array, Interval
+from ofisi_opt.index import IndexSource, Ranges, TableSource, unwrap, warn
+from ofisi_opt.indices.definition import Combine, scale_width
+from ofisi_opt.io.assessment import Assessment, Job, assess, plan
+from ofisi_opt.io.study_file import Method, Reformulation, check_choices
+from ofisi_opt.report import basis
+from ofisi_opt.report.progress import progress_line
+from ofisi_opt.report.results import Report
+from ofisi_opt.report.text import inert
+
+_MOST_FOR_CUTS = 100  # alternatives; `auto` sorts a longer table
+_LEADERS = 10  # how many of those the solver verifies, unless `top` says
+_TIE = 1e-12  # of the output range: rounding, and no more
+
+
+class Ranking:
+    """The alternatives from the safest down, and how that was found. Get one from `rank`."""
+
+    def __init__(self, report: Report) -> None:
+        self._report = report
+
+    @property
+    def table(self) -> pd.DataFrame:
+        """Columns `rank`, `name`, `index` and one per sub-index. Ties share a rank."""
+        return self._report.table
+
+    @property
+    def ranges(self) -> dict[str, Interval]:
+        """The range that each input had."""
+        return basis.ranges(self._report.index)
+
+    @property
+    def weights(self) -> dict[str, float] | None:
+        """Each sub-index's share, if the index is a weighted mean."""
+        return basis.weights(self._report.index)
+
+    @property
+    def method(self) -> str:
+        """What was done: "cuts", "sort" or "sort+verify"."""
+        return str(self._report.facts["method"])
+
+    @property
+    def largest_difference(self) -> float | None:
+        """Between the solver and the evaluator, in index points. None if no solver ran."""
+        check = self._report.facts["cross_check"]
+        return None if check is None else float(check["largest_difference"])
+
+    @property
+    def notes(self) -> list[str]:
+        """Remarks on how the table and the study were read."""
+        return list(self._report.notes)
+
+    def __repr__(self) -> str:
+        notes = [f"Note: {inert(note)}" for note in self.notes]
+        return "\n".join([self._report.as_text().rstrip(), *notes])
+
+
+def rank(
+    table: TableSource,
+    *,
+    index: IndexSource | None = None,
+    ranges: Ranges | None = None,
+    weights: Mapping[str, float] | None = None,
+    combine: Combine | None = None,
+    defuzzifier: Defuzzifier | None = None,
+    composition: Composition | None = None,
+    centres: Mapping[str, float] | None = None,
+    parameters: Mapping[str, float] | None = None,
+    options: Sequence[str] | None = None,
+    method: Method | None = None,
+    reformulation: Reformulation | None = None,
+    top: int | None = None,
+    progress: bool = True,
+) -> Ranking:
+    """Rank alternatives from the safest down. Arguments override a study's choices.
+
+    Args:
+        table: A DataFrame, a dictionary of columns, or the path of a CSV file or a study.
+        index: Anything that `load` takes or returns; "ofisi" unless the study says otherwise.
+        ranges, weights, combine, defuzzifier, composition, centres, parameters, options:
+            As for `load`.
+        method: "cuts" has the solver rank by integer cuts, and the evaluator check each optimum.
+            "sort" uses the evaluator alone. "auto", the default, is "cuts" for up to 100
+            alternatives; beyond that it sorts and has the solver verify the leaders.
+        reformulation: Of the disjunctions: "bigm", the default, or "hull".
+        top: Give only this many of the safest.
+        progress: Whether a long run reports on standard error.
+
+    Raises:
+        InputError: For a mistake in the table, a file or an argument.
+        CrossCheckError: If the solver and the evaluator disagree.
+    """
+    choices = check_choices(
+        ranges=ranges,
+        weights=weights,
+        combine=combine,
+        defuzzifier=defuzzifier,
+        composition=composition,
+        centres=centres,
+        parameters=parameters,
+        options=options,
+        method=method,
+        reformulation=reformulation,
+        top=top,
+    )
+    report = ranking_report(plan(table, unwrap(index), choices), progress=progress)
+    warn(report.warnings)
+    return Ranking(report)
+
+
+def ranking_report(job: Job, *, progress: bool) -> Report:
+    assessment = assess(job, need_names=True)
+    index, choices = assessment.index, job.choices
+    values = assessment.values[index.name]
+    count = len(values)
+    top = min(choices.top or count, count)
+    tie = _TIE * scale_width(index)
+    facts: dict[str, Any] = {"method": "sort", "reformulation": None, "cross_check": None}
+    reformulation = choices.reformulation or "bigm"
+
+    if choices.method == "cuts" or (choices.method != "sort" and count <= _MOST_FOR_CUTS):
+        chosen, check, words = _solve(assessment, range(count), top, reformulation, progress)
+        # The solver's order holds to its tolerance; the exact values settle anything closer.
+        order, ranks = _in_order(np.array(chosen), values, tie)
+        facts = {"method": "cuts", "reformulation": reformulation, "cross_check": check}
+        method = [f"Method: integer cuts (HiGHS, {reformulation}).", *words]
+    else:
+        order, ranks = _in_order(np.arange(count), values, tie)
+        method = ["Method: sort, by the evaluator alone; no solver checked it."]
+        if choices.method != "sort":
+            leaders = order[: min(choices.top or _LEADERS, _MOST_FOR_CUTS)].tolist()
+            _, check, words = _solve(assessment, leaders, len(leaders), reformulation, progress)
+            facts = {"method": "sort+verify", "reformulation": reformulation, "cross_check": check}
+            method = [
+                f"Method: sorted {count} alternatives by the evaluator, then verified the first "
+                f"{len(leaders)} by integer cuts (HiGHS, {reformulation}).",
+                *words,
+            ]
+
+    notes = list(assessment.notes)
+    if unseen := int(np.sum(ranks[top:] == ranks[top - 1])):
+        notes.append(f"Rank {ranks[top - 1]} is shared by {unseen} more beyond the top {top}.")
+    shown, names = order[:top], assessment.alternatives.rows.names
+    table = pd.DataFrame(
+        {
+            "rank": ranks[:top],
+            "name": [names[row] for row in shown.tolist()],
+            "index": values[shown],
+            **{part.name: assessment.values[part.name][shown] for part in index.parts},
+        }
+    )
+    facts["alternatives"] = count
+    return Report("ranking", table, index, notes, assessment.warnings, method, facts)
+
+
+def _solve(
+    assessment: Assessment,
+    candidates: Sequence[int],
+    top: int,
+    reformulation: Reformulation,
+    progress: bool,
+) -> tuple[list[int], dict[str, Any], list[str]]:
+    """The rows that the solver chose, and the cross-check as data and in words."""
+    from ofisi_opt.optimize.solvers import require_highs
+
+    require_highs()
+    from ofisi_opt.optimize.cuts import rank_by_cuts  # Pyomo is slow to import
+
+    alternatives = assessment.alternatives
+    with progress_line(progress) as show:
+        optima = rank_by_cuts(
+            assessment.index,
+            alternatives.columns,
+            list(candidates),
+            top=top,
+            reformulation=reformulation,
+            expected=assessment.values,
+            place=alternatives.rows.place,
+            progress=show,
+        )
+    check = {
+        "alternatives": len(candidates),
+        "largest_difference": optima.largest_difference,
+        "tolerance": optima.tolerance,
+        "magnified": optima.magnified,
+    }
+    words = [
+        f"Cross-check of {len(candidates)}: the solver and the evaluator differ by at most "
+        f"{optima.largest_difference:.1e}."
+    ]
+    if optima.magnified:
+        words.append(
+            f"For {optima.magnified} of them an input is on a vertical edge or rules barely fire: "
+            "the solver checked their inference, with the memberships as constants."
+        )
+    return optima.rows, check, words
+
+
+def _in_order(
+    rows: NDArray[np.int_], values: Array, tie: float
+) -> tuple[NDArray[np.int_], NDArray[np.int_]]:
+    """The rows from the safest down, ties in table order, and their ranks (1, 2, 2, 4)."""
+    rows = rows[np.argsort(values[rows], kind="stable")]
+    starts = np.diff(values[rows], prepend=-np.inf) > tie
+    ranks = np.maximum.accumulate(np.where(starts, np.arange(1, len(rows) + 1), 0))
+    return rows[np.lexsort((rows, ranks))], ranks

@@ -1,0 +1,83 @@
+"""Everything beside the table that decided an index's values, as data and in words."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from ofisi_opt.fuzzy.shapes import Interval
+from ofisi_opt.indices.definition import Combination, Definition, FuzzyIndex
+from ofisi_opt.indices.ranges import FROM_TABLE
+
+
+def ranges(index: Definition) -> dict[str, Interval]:
+    """Each input's range; as `sub-index.input` where two sub-indices give it different ones."""
+    found = [
+        (part.name, name, (variable.lower, variable.upper))
+        for part in index.parts
+        for name, variable in part.rule_base.inputs.items()
+        if part.inputs[name].range_origin
+    ]
+    disputed = {a for _, a, x in found for _, b, y in found if a == b and x != y}
+    return {f"{part}.{name}" if name in disputed else name: x for part, name, x in found}
+
+
+def ranges_from_table(index: Definition) -> dict[str, float]:
+    """The upper end of each range that the table decided."""
+    return {
+        name: part.rule_base.inputs[name].upper
+        for part in index.parts
+        for name, spec in part.inputs.items()
+        if spec.range_origin == FROM_TABLE
+    }
+
+
+def weights(index: Definition) -> dict[str, float] | None:
+    return index.shares if isinstance(index, Combination) and index.combine == "weighted" else None
+
+
+def as_data(index: Definition) -> dict[str, Any]:
+    return {
+        "index": index.name,
+        "combine": index.combine if isinstance(index, Combination) else None,
+        "weights": weights(index),
+        "ranges": ranges(index),
+        "sub_indices": {
+            part.name: {
+                "defuzzifier": part.rule_base.defuzzifier,
+                "composition": part.rule_base.composition,
+                "centres": _moved_centres(part),
+                "parameters": dict(part.parameters),
+                "options": list(part.chosen_options),
+            }
+            for part in index.parts
+        },
+    }
+
+
+def in_words(index: Definition) -> Iterator[str]:
+    scale = index.parts[0].rule_base.output
+    extent = f"{scale.lower:g} to {scale.upper:g}, lower is safer"
+    if shares := weights(index):
+        terms = " + ".join(f"{share:.4g} * {name}" for name, share in shares.items())
+        yield f"Index ({extent}): {terms}"
+    elif isinstance(index, Combination):
+        yield f"Index ({extent}): the {index.combine} of {', '.join(p.name for p in index.parts)}"
+    else:
+        yield f"Index ({extent}): {index.name}"
+    for part in index.parts:
+        details: list[str] = [part.rule_base.composition, part.rule_base.defuzzifier]
+        details += (f"{name} centre at {x:g}" for name, x in _moved_centres(part).items())
+        details += (f"{name} {x:g}" for name, x in part.parameters.items())
+        details += (f"option {name}" for name in part.chosen_options)
+        yield f"  {part.name}: {', '.join(details)}"
+        for name, spec in part.inputs.items():
+            variable = part.rule_base.inputs[name]
+            span = f"{variable.lower:.12g} to {variable.upper:.12g} {spec.unit}".strip()
+            if spec.range_origin:
+                yield f"    range of {name}: {span} ({spec.range_origin})"
+            else:
+                yield f"    range of {name}: to come from the table"
+
+
+def _moved_centres(part: FuzzyIndex) -> dict[str, float]:
+    in_use = part.moved_centres if part.rule_base.defuzzifier == "rectangles" else ()
+    return {name: part.rule_base.rectangles[name].centre for name in in_use}

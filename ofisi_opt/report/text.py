@@ -1,0 +1,37 @@
+"""Plain-text tables. Users' text stays text: nothing in a name can steer the terminal."""
+
+import math
+import unicodedata
+from collections.abc import Mapping, Sequence
+
+from rich.cells import cell_len
+
+_BIDI_CONTROLS = "\u202a\u202b\u202c\u202d\u202e\u2066\u2067\u2068\u2069"
+
+
+def inert(text: str) -> str:
+    r"""The text on one line, with control characters spelled out.
+
+    >>> print(inert("a\x1b[2Jb\n"))
+    a\x1b[2Jb\n
+    """
+    return "".join(
+        ascii(c)[1:-1]
+        if unicodedata.category(c) in ("Cc", "Zl", "Zp") or c in _BIDI_CONTROLS
+        else c
+        for c in text
+    )
+
+
+def grid(columns: Mapping[str, Sequence[object]], scale: float = 1.0) -> list[str]:
+    """Aligned lines, never cut short. Floats get four significant figures of `scale`."""
+    decimals = max(3 - math.floor(math.log10(scale)), 0)
+    aligned = []
+    for heading, values in columns.items():
+        cells = [f"{x:.{decimals}f}" if isinstance(x, float) else inert(str(x)) for x in values]
+        width = max(map(cell_len, [inert(heading), *cells]))
+        cells = [inert(heading), "-" * width, *cells]
+        pads = [" " * (width - cell_len(cell)) for cell in cells]
+        text = isinstance(values[0], str)
+        aligned.append([c + p if text else p + c for c, p in zip(cells, pads, strict=True)])
+    return ["  ".join(row).rstrip() for row in zip(*aligned, strict=True)]

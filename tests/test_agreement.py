@@ -1,0 +1,54 @@
+"""Hull, big-M, the evaluator and brute-force integration give one value for random rule bases."""
+
+import math
+
+import pandas as pd
+import pytest
+
+import ofisi_opt as oo
+from ofisi_opt.io.catalogue import find_index
+from ofisi_opt.optimize.pinned import PinnedIndex
+from tests.support.brute_force import index_value
+from tests.support.random_rule_bases import random_case
+
+
+def width(document):
+    lower, upper = document["outputs"]["z"]["range"]
+    return upper - lower
+
+
+@pytest.mark.parametrize("seed", range(150))
+def test_the_evaluator_matches_brute_force(seed):
+    document, rules, rows = random_case(seed)
+    index = oo.load(document)
+    for row in rows:
+        expected = index_value(document, rules, row)
+        if math.isnan(expected):
+            with pytest.raises(oo.NoRuleFiresError):
+                index.evaluate(row)
+        else:
+            value = index.evaluate(row).iloc[0, 0]
+            assert value == pytest.approx(expected, rel=0, abs=1e-9 * width(document)), row
+
+
+@pytest.mark.parametrize("reformulation", ["hull", "bigm"])
+@pytest.mark.parametrize("seed", range(80))
+def test_the_disjunctions_match_brute_force(seed, reformulation):
+    document, rules, rows = random_case(seed)
+    pinned = PinnedIndex(find_index(document), reformulation)
+    solved = [pinned.solve(row).values["z"] for row in rows]
+    expected = [index_value(document, rules, row) for row in rows]
+    assert solved == pytest.approx(expected, rel=0, abs=1e-6 * width(document), nan_ok=True)
+
+
+@pytest.mark.parametrize("reformulation", ["hull", "bigm"])
+@pytest.mark.parametrize("seed", range(1000, 1020))
+def test_cuts_and_sorting_give_one_ranking(seed, reformulation):
+    document, rules, rows = random_case(seed, rows=20)
+    table = pd.DataFrame([r for r in rows if not math.isnan(index_value(document, rules, r))])
+    by_sorting = oo.rank(table, index=document, method="sort").table
+    for top in (None, 3):
+        by_cuts = oo.rank(
+            table, index=document, method="cuts", reformulation=reformulation, top=top
+        )
+        pd.testing.assert_frame_equal(by_cuts.table, by_sorting.head(top or len(table)))
