@@ -87,10 +87,11 @@ class Trapezoid:
         falling = (d - x) / (d - c) if c < d else (x <= d).astype(float)
         return np.clip(np.minimum(rising, falling), 0.0, 1.0)
 
-    def cut(self, level: float) -> Interval:
+    def cut(self, level: Array) -> tuple[Array, Array]:
         """The α-cut: where the membership is at least `level`, for 0 < level ≤ 1."""
-        a, b, c, d = self.a, self.b, self.c, self.d
-        return (a + level * (b - a) if a < b else a, d - level * (d - c) if c < d else d)
+        rise = self.b - self.a if self.a < self.b else 0.0  # not inf − inf
+        fall = self.d - self.c if self.c < self.d else 0.0
+        return self.a + level * rise, self.d - level * fall
 
     def pieces(self, lower: float, upper: float) -> list[Line]:
         """The pieces of positive width that cover lower..upper, from left to right."""
@@ -136,12 +137,12 @@ class Gaussian:
             z = np.minimum(z, 0.0)
         return np.exp(-0.5 * z * z)
 
-    def cut(self, level: float) -> Interval:
+    def cut(self, level: Array) -> tuple[Array, Array]:
         """The α-cut: where the membership is at least `level`, for 0 < level ≤ 1."""
-        reach = self.sigma * math.sqrt(-2 * math.log(level))
+        reach = self.sigma * np.sqrt(-2 * np.log(level))
         return (
-            -math.inf if self.shoulder == "left" else self.centre - reach,
-            math.inf if self.shoulder == "right" else self.centre + reach,
+            self.centre - reach - (math.inf if self.shoulder == "left" else 0.0),
+            self.centre + reach + (math.inf if self.shoulder == "right" else 0.0),
         )
 
     def pieces(self, lower: float, upper: float) -> list[Piece]:

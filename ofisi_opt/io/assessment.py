@@ -104,12 +104,13 @@ def _held(alternatives: Alternatives) -> list[str]:
             variable, unit = part.rule_base.inputs[name], part.inputs[name].unit
             rows = np.flatnonzero((x < variable.lower) | (x > variable.upper)).tolist()
             if rows:
-                places = [f"{alternatives.rows.place(r)}: {x[r]:.15g}" for r in rows[:_ROWS_NAMED]]
+                places = [f"{alternatives.rows.place(r)}: {x[r]:.10g}" for r in rows[:_ROWS_NAMED]]
                 if len(rows) > _ROWS_NAMED:
                     places.append(f"and {len(rows) - _ROWS_NAMED} more")
                 extent = f"{variable.lower:g} to {variable.upper:g} {unit}".strip()
+                subject = f"{name}, by its formula," if part.inputs[name].formula else name
                 warnings.append(
-                    f"{name} is outside its range, {extent}, and is held at the nearer end "
+                    f"{subject} is outside its range, {extent}, and is held at the nearer end "
                     f"({'; '.join(places)}). Widen the range to tell such values apart."
                 )
     return warnings

@@ -3,7 +3,7 @@
 import csv
 import io
 import re
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, field
 from itertools import islice
 from os import PathLike
@@ -70,20 +70,13 @@ def _read_csv(path: Path, expected: Collection[str]) -> Table:
     hint = _DELIMITER_HINT.match(text)
     if hint:
         text = text[hint.end() :]
-    records: list[list[str]] = []
     try:
         delimiter, top = _find_headings(text, hint[1] if hint else _DELIMITERS, expected)
-        for record in csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True):
-            # An unclosed quote swallows the rows after it, delimiters and all.
-            if any(
-                "\n" in cell and cell.count(delimiter) >= len(record) - 1 > 0 for cell in record
-            ):
-                raise csv.Error("a cell runs on into the next row")
-            records.append([cell.strip() for cell in record])
+        records = [[cell.strip() for cell in record] for record in _split(text, delimiter)]
     except csv.Error as error:
-        raise InputError(
-            f'{path}, row {len(records) + 1}: {error}. Look for a " that is never closed.'
-        ) from None
+        raise InputError(f'{path}: {error}. Look for a " that is never closed.') from None
+    if (row := _runaway_row(text, delimiter, records)) is not None:
+        raise InputError(f'{path}, row {row}: a " is never closed. Close it, or remove it.')
     if not any(any(record) for record in records):
         raise InputError(f"{path}: the file is empty. `ofisi new table` writes one to start from.")
 
@@ -103,12 +96,31 @@ def _read_csv(path: Path, expected: Collection[str]) -> Table:
     return Table(str(path), cells, True, delimiter, notes)
 
 
+def _split(text: str, delimiter: str, *, strict: bool = False) -> Iterator[list[str]]:
+    return csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True, strict=strict)
+
+
+def _runaway_row(text: str, delimiter: str, records: list[list[str]]) -> int | None:
+    """The row, if any, where an unclosed quote swallows the rows below.
+
+    Strict parsing alone would also refuse harmless quotes, as in `"A" route`.
+    """
+    spanning = [n for n, record in enumerate(records, start=1) if any("\n" in c for c in record)]
+    read = 0
+    try:
+        for _ in _split(text, delimiter, strict=True) if spanning else ():
+            read += 1
+    except csv.Error:
+        return next((row for row in spanning if row > read), None)
+    return None
+
+
 def _find_headings(text: str, delimiters: str, expected: Collection[str]) -> tuple[str, int]:
     """The delimiter and the row, counted from 0, that reveal the most expected headings."""
     best, found = (-1, 0), (delimiters[0], 0)
     for delimiter in delimiters:
-        reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
-        for number, record in enumerate(islice(reader, _ROWS_SEARCHED_FOR_HEADINGS)):
+        first_rows = islice(_split(text, delimiter), _ROWS_SEARCHED_FOR_HEADINGS)
+        for number, record in enumerate(first_rows):
             known = sum(any(headers.matches(cell, name) for cell in record) for name in expected)
             score = (known, len(_trimmed(record)) if known else min(len(_trimmed(record)), 2))
             if score > best:

@@ -15,14 +15,11 @@ from ofisi_opt.errors import SolverError
 from ofisi_opt.optimize.disjunctions import Block, Expression, Var
 
 # `threads` is left alone: changing it within a process makes HiGHS fail.
-_OPTIONS = {
-    "output_flag": False,
-    "mip_rel_gap": 0.0,
-    "mip_abs_gap": 0.0,
-    # At 1e-9 HiGHS is known to call feasible models infeasible.
-    "mip_feasibility_tolerance": 1e-8,
-    "primal_feasibility_tolerance": 1e-8,
-}
+_OPTIONS = {"output_flag": False, "mip_rel_gap": 0.0, "mip_abs_gap": 0.0}
+
+# Presolve and tight tolerances both make HiGHS call some feasible models infeasible. So a model
+# counts as infeasible only if the last of these attempts, (presolve, tolerance), says so.
+_ATTEMPTS = (("on", 1e-8), ("on", 1e-7), ("off", 1e-7), ("off", 1e-6))
 
 
 class Milp:
@@ -56,9 +53,14 @@ class Milp:
         """Solve with some variables held at given values. False if there is no solution."""
         for var, value in pins:
             self._highs.changeColBounds(self._column(var), value, value)
-        # Presolve can call a feasible model infeasible, so only a solve without it may say so.
-        for presolve in ("on", "off"):
-            self._set_options({"presolve": presolve})
+        for presolve, tolerance in _ATTEMPTS:
+            self._set_options(
+                {
+                    "presolve": presolve,
+                    "mip_feasibility_tolerance": tolerance,
+                    "primal_feasibility_tolerance": tolerance,
+                }
+            )
             self._highs.clearSolver()  # or the last solution is offered as a start
             self._highs.run()
             status = self._highs.getModelStatus()

@@ -1,0 +1,46 @@
+import pytest
+
+import ofisi_opt as oo
+from tests.support.paper import STUDY, order, technologies
+
+
+@pytest.fixture
+def study(tmp_path):
+    def write(text):
+        (tmp_path / "tables").mkdir()
+        technologies().to_csv(tmp_path / "tables" / "t.csv", index=False)
+        path = tmp_path / "s.toml"
+        path.write_text(f"format = 'ofisi-study'\nversion = 1\ntable = 'tables\\t.csv'\n{text}")
+        return path
+
+    return write
+
+
+def test_arguments_override_the_study_one_by_one(study):
+    path = study("top = 2\nmethod = 'sort'\ncombine = 'worst'\n[ranges]\nenergy = [30, 50]")
+    as_written = oo.rank(path)
+    assert (len(as_written.table), as_written.method, as_written.weights) == (2, "sort", None)
+    changed = oo.rank(path, top=3, ranges={"inventory": (0, 80)}, weights={"substitution": 1})
+    assert (order(changed), changed.method) == ("451", "sort")
+    assert (changed.ranges["inventory"], changed.ranges["energy"]) == ((0, 80), (30, 50))
+
+
+def test_another_index_takes_what_applies_and_lists_the_rest():
+    ranking = oo.rank(STUDY, index="substitution", method="sort")
+    assert ranking.table["index"].max() == pytest.approx(28.58, abs=5e-3)  # centre 35 applied
+    assert "ranges.inventory, ranges.energy, weights.intensification" in ranking.notes[0]
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("[wieghts]", r"s\.toml: unknown key 'wieghts'. Did you mean 'weights'"),
+        ("[ranges]\ninventry = [0, 1]", r"s\.toml: ranges: unknown input 'inventry'"),
+        ("[weights]\nsubstitution = '1'", "weights.substitution: expected a finite number"),
+        ("[weights]\nsubstitution = 0,5", r"not valid TOML.*line 5.*substitution = 0,5"),
+        ("index = 'mine.toml'", r"mine\.toml: cannot read it"),
+    ],
+)
+def test_a_mistake_is_named(study, text, message):
+    with pytest.raises(oo.InputError, match=message):
+        oo.rank(study(text))
