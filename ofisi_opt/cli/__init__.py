@@ -12,7 +12,8 @@ def main() -> None:
     """Exit with 2 for a mistake in the input, and 3 if the solver or the cross-check fails."""
     for stream in (sys.stdout, sys.stderr):
         if reconfigure := getattr(stream, "reconfigure", None):
-            reconfigure(errors="backslashreplace")  # a name may not fit the console's code page
+            # Names may not fit the locale's code page, and redirected results must keep them.
+            reconfigure(encoding=None if stream.isatty() else "utf-8", errors="backslashreplace")
     with warnings.catch_warnings():
         warnings.simplefilter("always", OfisiWarning)
         warnings.showwarning = lambda message, *_: tell(f"Warning: {message}")

@@ -16,6 +16,8 @@ from ofisi_opt.io import headers
 from ofisi_opt.io.cells import is_empty, read_numbers
 from ofisi_opt.io.tables import Table, read_table
 
+_SUMMARY_NAMES = ("total", "totals", "grandtotal", "sum", "average", "mean")
+
 
 @dataclass(frozen=True)
 class Rows:
@@ -47,6 +49,11 @@ class Rows:
                     f"{self.place(row)}: the name repeats that of row "
                     f"{self.table.cells.index[earlier]}. Give each alternative its own name."
                 )
+        if headers.key(self.names[-1]) in _SUMMARY_NAMES:
+            problems.append(
+                f"{self.place(len(self.names) - 1)}: this looks like a summary of the rows above. "
+                "Remove it, or rename it if it is an alternative."
+            )
         return problems
 
 

@@ -14,6 +14,8 @@ from ofisi_opt.indices.definition import Column
 
 _NUMBER = re.compile(r"[+-]?(?:\d+([.,])?\d*|([.,])\d+)(?:[eE][+-]?\d+)?", re.ASCII)
 _COULD_BE_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
+# Full-width forms and the typographic minus. Not NFKC, which would read 10² as 102.
+_TO_ASCII = {0xFF01 + i: 0x21 + i for i in range(94)} | {ord("\N{MINUS SIGN}"): ord("-")}
 
 
 def read_numbers(
@@ -80,7 +82,7 @@ def _number(cell: object, decimal_mark: str | None) -> float:
 
 
 def _plain(cell: str) -> str:
-    return cell.strip().replace("\N{MINUS SIGN}", "-")
+    return cell.strip().translate(_TO_ASCII)
 
 
 def _objection(value: float, column: Column) -> str:

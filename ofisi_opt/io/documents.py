@@ -117,8 +117,8 @@ def _explain(detail: "ErrorDetails") -> str:
         close = get_close_matches(str(got).lower(), re.findall("'(.*?)'", context["expected"]), 1)
         problem = f"expected {context['expected']}, got {got!r}."
         problem += f" Did you mean {close[0]!r}?" if close else ""
-    elif kind == "too_short":
-        problem = "this is empty. Give it at least one entry."
+    elif kind in ("too_short", "string_too_short"):
+        problem = "this is empty. Fill it in."
     elif kind in _EXPECTED:
         problem = f"expected {_EXPECTED[kind]}, got {got!r}."
     else:

@@ -65,7 +65,7 @@ def refuse_near_misses(unused: Collection[str], absent: Collection[str]) -> None
 
 
 def _split(heading: str) -> tuple[str, str]:
-    match = _BRACKETED.fullmatch(heading.strip())
+    match = _BRACKETED.fullmatch(unicodedata.normalize("NFKC", heading).strip())
     return (match[1], match[2]) if match else (heading, "")
 
 

@@ -24,7 +24,10 @@ def _count(value: object) -> int:
     return int(value)
 
 
-Names: TypeAlias = Annotated[list[str], BeforeValidator(lambda v: [v] if isinstance(v, str) else v)]
+Name: TypeAlias = Annotated[str, Field(min_length=1)]
+Names: TypeAlias = Annotated[
+    list[Name], BeforeValidator(lambda v: [v] if isinstance(v, str) else v)
+]
 Range: TypeAlias = Annotated[
     tuple[float, float] | str, PlainValidator(lambda v: v if isinstance(v, str) else numbers(v, 2))
 ]
@@ -51,7 +54,7 @@ class Choices(Schema):
 
 
 class _StudySchema(Choices):
-    table: str
+    table: Name
     index: Names = Field(default=["ofisi"], min_length=1)
 
 

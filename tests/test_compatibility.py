@@ -1,0 +1,24 @@
+"""What has been released keeps working."""
+
+from pathlib import Path
+
+import pytest
+
+import ofisi_opt as oo
+
+FORMATS = Path(__file__).parent / "formats"
+
+
+def test_version_1_files_open_whole():
+    # heat = 100 + 40 / 2 = 120 of 200, so cool is 0.4 and very hot 0.6. Both mass sets are 1.
+    low, high = 0.5 * 0.6, 0.6 + 0.25 * 0.4
+    expected = (5 * 10 * low + 50 * 20 * high) / (10 * low + 20 * high)
+    ranking = oo.rank(FORMATS / "study_v1.toml")
+    assert ranking.table["name"].tolist() == ["A"]
+    assert ranking.table["index"].tolist() == pytest.approx([expected])
+
+
+def test_every_public_name_resolves():
+    assert {"load", "rank", "formulas", "InputError"} <= set(oo.__all__)
+    for name in oo.__all__:
+        assert getattr(oo, name).__doc__
