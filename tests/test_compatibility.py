@@ -11,7 +11,7 @@ FORMATS = Path(__file__).parent / "formats"
 
 def test_version_1_files_open_whole():
     # heat = 100 + 40 / 2 = 120 of 200, so cool is 0.4 and very hot 0.6. Both mass sets are 1.
-    low, high = 0.5 * 0.6, 0.6 + 0.25 * 0.4
+    low, high = 0.5 * 0.4, 0.6 + 0.25 * 0.4
     expected = (5 * 10 * low + 50 * 20 * high) / (10 * low + 20 * high)
     ranking = oo.rank(FORMATS / "study_v1.toml")
     assert ranking.table["name"].tolist() == ["A"]
