@@ -27,6 +27,8 @@ def choose_format(given: str | None, path: Path | None, inputs: Iterable[Path]) 
     implied = _FORMATS.get(path.suffix.lower())
     if path.suffix.lower() in (".xlsx", ".xls", ".ods") or not (given or implied):
         raise InputError(f"{path}: cannot write this kind of file. End it in .csv, .json or .txt.")
+    if given and implied not in (None, "table", given):
+        raise InputError(f"{path}: its ending does not go with --format {given}. Change either.")
     return given or implied or "table"
 
 

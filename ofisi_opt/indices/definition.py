@@ -51,12 +51,17 @@ class FuzzyIndex:
     parameters: Mapping[str, float] = field(default_factory=dict)
     options: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
     chosen_options: tuple[str, ...] = ()
-    moved_centres: tuple[str, ...] = ()
+    settled: frozenset[str] = frozenset()  # the settings applied, such as "ranges.inventory"
     absent_columns: frozenset[str] = frozenset()
 
     @property
     def parts(self) -> tuple["FuzzyIndex", ...]:
         return (self,)
+
+    @property
+    def moved_centres(self) -> dict[str, float]:
+        rectangles = self.rule_base.rectangles
+        return {k: r.centre for k, r in rectangles.items() if f"centres.{k}" in self.settled}
 
     @cached_property
     def formulas(self) -> dict[str, Formula]:
@@ -99,6 +104,7 @@ class Combination:
     combine: Combine = "weighted"
     weights: Mapping[str, float] | None = None  # None: equal
     optional_parts: bool = False  # leave out a part whose columns are all absent
+    settled: frozenset[str] = frozenset()
 
     def __post_init__(self) -> None:
         names = [self.name, *(part.name for part in self.parts)]

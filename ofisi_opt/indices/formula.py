@@ -96,10 +96,10 @@ def parse_formula(text: str, names: Mapping[str, Constant | Reference]) -> Formu
     if len(text) > _LONGEST:
         raise InputError(f"the formula is longer than {_LONGEST} characters. Shorten it.")
     try:
-        formula = read(ast.parse(" ".join(text.split()), mode="eval").body)
+        formula = read(ast.parse(f"({text}\n)", mode="eval").body)  # brackets allow line breaks
     except InputError:
         raise
-    except (SyntaxError, ValueError, RecursionError, MemoryError):
+    except (SyntaxError, ValueError, RecursionError):
         raise InputError(f"cannot read {text!r}. Write it like max(0, a - 2 * b).") from None
     if isinstance(formula, Constant):
         raise InputError(f"{text!r} is a constant. Make it depend on a column.")

@@ -3,11 +3,12 @@
 import math
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 from ofisi_opt.errors import InputError, located, require_known
 from ofisi_opt.fuzzy.rule_base import Composition, Defuzzifier
 from ofisi_opt.fuzzy.shapes import Interval
-from ofisi_opt.indices.definition import Combination, Combine, Definition, FuzzyIndex
+from ofisi_opt.indices.definition import Combine, Definition, FuzzyIndex
 from ofisi_opt.indices.ranges import with_range
 
 
@@ -38,29 +39,51 @@ def configure(index: Definition, settings: Settings) -> Definition:
         return parts[0]
     combine = settings.combine or ("weighted" if settings.weights else index.combine)
     weights = (settings.weights or index.weights) if combine == "weighted" else None
-    return Combination(index.name, parts, combine, weights, index.optional_parts)
+    settled = index.settled | ({"combine"} if settings.combine or settings.weights else set())
+    return replace(index, parts=parts, combine=combine, weights=weights, settled=settled)
 
 
 def applicable(settings: Settings, index: Definition) -> tuple[Settings, list[str]]:
-    """The settings that mean something to an index they were not written for, and the rest."""
-    known = {key: names for key, (_, names) in _vocabulary(index).items()}
-    if not set(settings.weights) <= set(known["weights"]):
-        known["weights"] = []  # weights mean something only as a whole
-    kept = replace(
-        settings,
-        ranges={k: v for k, v in settings.ranges.items() if k in known["ranges"]},
-        weights={k: v for k, v in settings.weights.items() if k in known["weights"]},
-        centres={k: v for k, v in settings.centres.items() if k in known["centres"]},
-        parameters={k: v for k, v in settings.parameters.items() if k in known["parameters"]},
-        options=settings.options and [k for k in settings.options if k in known["options"]],
+    """A study's settings for an index given in place of its own: those that apply, and the rest.
+
+    A setting applies if the index knows its name and was not loaded with one of its own.
+    """
+    settled = index.settled.union(*(part.settled for part in index.parts))
+    usable = _meaningful(settings, index) - settled
+    if "combine" in settled or any(f"weights.{name}" not in usable for name in settings.weights):
+        usable = {key for key in usable if not key.startswith("weights.")}  # only as a whole
+
+    def keep(kind: str) -> dict[str, Any]:
+        return {k: v for k, v in getattr(settings, kind).items() if f"{kind}.{k}" in usable}
+
+    kept = Settings(
+        ranges=keep("ranges"),
+        weights=keep("weights"),
+        centres=keep("centres"),
+        parameters=keep("parameters"),
+        options=[*_chosen(index), *(k for k in settings.options or () if f"options.{k}" in usable)],
+        combine=settings.combine if "combine" in usable else None,
+        defuzzifier=settings.defuzzifier if "defuzzifier" in usable else None,
+        composition=settings.composition if "composition" in usable else None,
     )
-    unused = [
-        f"{key}.{name}"
-        for key, names in known.items()
-        for name in getattr(settings, key) or ()
-        if name not in names
-    ]
-    return kept, unused
+    return kept, [key for key in _keys(settings) if key not in usable]
+
+
+def _chosen(index: Definition) -> list[str]:
+    return [option for part in index.parts for option in part.chosen_options]
+
+
+def _keys(settings: Settings) -> list[str]:
+    """What the settings set, such as "ranges.inventory" and "defuzzifier"."""
+    keys = []
+    for kind, value in vars(settings).items():
+        keys += [kind] if isinstance(value, str) else [f"{kind}.{name}" for name in value or ()]
+    return keys
+
+
+def _meaningful(settings: Settings, index: Definition) -> set[str]:
+    known = {f"{kind}.{name}" for kind, (_, names) in _vocabulary(index).items() for name in names}
+    return {key for key in _keys(settings) if key in known or "." not in key}
 
 
 def _vocabulary(index: Definition) -> dict[str, tuple[str, list[str]]]:
@@ -108,5 +131,5 @@ def _configure_part(index: FuzzyIndex, settings: Settings) -> FuzzyIndex:
         rule_base=rule_base,
         parameters={k: settings.parameters.get(k, v) for k, v in index.parameters.items()},
         chosen_options=tuple(name for name in index.options if name in options),
-        moved_centres=tuple(dict.fromkeys([*index.moved_centres, *centres])),
+        settled=index.settled | _meaningful(settings, index),
     )

@@ -13,7 +13,7 @@ from ofisi_opt.fuzzy.shapes import Array
 from ofisi_opt.indices.definition import Column, Combination, Definition, FuzzyIndex
 from ofisi_opt.indices.ranges import with_table_ranges
 from ofisi_opt.io import headers
-from ofisi_opt.io.cells import is_empty, read_numbers
+from ofisi_opt.io.cells import is_empty, is_text, read_numbers
 from ofisi_opt.io.tables import Table, read_table
 
 _SUMMARY_NAMES = ("total", "totals", "grandtotal", "sum", "average", "mean")
@@ -49,11 +49,11 @@ class Rows:
                     f"{self.place(row)}: the name repeats that of row "
                     f"{self.table.cells.index[earlier]}. Give each alternative its own name."
                 )
-        if headers.key(self.names[-1]) in _SUMMARY_NAMES:
-            problems.append(
-                f"{self.place(len(self.names) - 1)}: this looks like a summary of the rows above. "
-                "Remove it, or rename it if it is an alternative."
-            )
+            elif headers.key(name) in _SUMMARY_NAMES:
+                problems.append(
+                    f"{self.place(row)}: this looks like a summary of other rows. "
+                    "Remove it, or rename it if it is an alternative."
+                )
         return problems
 
 
@@ -63,6 +63,7 @@ class Alternatives:
     rows: Rows
     columns: dict[str, Array]
     notes: list[str]
+    warnings: list[str]
 
 
 def read_alternatives(source: object, index: Definition, *, need_names: bool) -> Alternatives:
@@ -76,7 +77,7 @@ def read_alternatives(source: object, index: Definition, *, need_names: bool) ->
         if len(unused) + len(found) != len(headings):
             raise InputError("the index has two columns that differ only in spelling. Rename one.")
         headers.refuse_near_misses([headings[i] for i in unused], set(wanted) - set(found))
-        index = _fed_by(index, found, headings, notes)
+        asked, index = index, _fed_by(index, found, headings, notes)
         specs = _column_specs(index.parts)
         for name, spec in specs.items():
             notes += filter(None, [headers.check_unit(headings[found[name]], name, spec.unit)])
@@ -87,8 +88,16 @@ def read_alternatives(source: object, index: Definition, *, need_names: bool) ->
         for i in unused
         if i != rows.name_column and (headings[i] or not all(map(is_empty, table.cells.iloc[:, i])))
     ]
+    warnings = []
     if ignored:
         notes.append(f"Ignored columns: {', '.join(ignored)}.")
+        fed = {part.name for part in index.parts}
+        if left_out := [part for part in asked.parts if part.name not in fed]:
+            needs = "; ".join(f"{p.name} needs {' and '.join(_required(p))}" for p in left_out)
+            warnings.append(
+                f"{table.source}: a sub-index was left out ({needs}) and columns were ignored "
+                f"({', '.join(ignored)}). If they are its inputs, rename them."
+            )
 
     cells = {name: table.cells.iloc[:, found[name]] for name in specs}
     columns, bad_cells = read_numbers(cells, specs, table.delimiter)
@@ -101,7 +110,7 @@ def read_alternatives(source: object, index: Definition, *, need_names: bool) ->
     if problems:
         raise InputError(listing(problems))
     parts = [with_table_ranges(part, columns) for part in index.parts]
-    return Alternatives(_with_parts(index, parts), rows, columns, notes)
+    return Alternatives(_with_parts(index, parts), rows, columns, notes, warnings)
 
 
 def _with_parts(index: Definition, parts: Sequence[FuzzyIndex]) -> Definition:
@@ -144,7 +153,7 @@ def _fed_by(
     if unweighted and not math.isclose(sum(weights.values()), 1):
         raise InputError(
             f"the table feeds {' and '.join(unweighted)} too, which the weights do not mention. "
-            "Give every sub-index a weight, 0 to leave it out."
+            "Give every sub-index a weight, 0 if it should not count."
         )
     notes += (f"{name} has no weight, so it does not count." for name in unweighted)
     return _with_parts(index, parts)
@@ -169,13 +178,15 @@ def _column_specs(parts: Iterable[FuzzyIndex]) -> dict[str, Column]:
 def _name_column(table: Table, unused: Sequence[int], notes: list[str]) -> int | None:
     headings = table.headings
     for wanted in headers.NAME_HEADINGS:
+        if headers.matches(str(table.cells.index.name), wanted):
+            return None
         for i in unused:
             if headers.matches(headings[i], wanted):
                 return i
     if not table.from_file and not pd.api.types.is_integer_dtype(table.cells.index):
         return None  # the DataFrame's own labels
     for i in unused:
-        if all(isinstance(cell, str) and cell.strip() for cell in table.cells.iloc[:, i]):
+        if all(map(is_text, table.cells.iloc[:, i])):
             notes.append(f"No 'name' column: names come from column {i + 1}, {headings[i]!r}.")
             return i
     notes.append("No 'name' column: the alternatives are named by their row numbers.")

@@ -54,7 +54,7 @@ def plan(source: object, index: object, choices: Choices) -> Job:
             definition = find_index(index)
             settings, unused = applicable(settings, definition)
             if unused:
-                notes.append(f"Not used by {definition.name}: the study's {', '.join(unused)}.")
+                notes.append(f"Not used with the index given: the study's {', '.join(unused)}.")
             with located(study.path):
                 definition = configure(definition, settings)
         weighted = isinstance(definition, Combination) and definition.weights
@@ -78,7 +78,20 @@ def assess(job: Job, *, need_names: bool) -> Assessment:
     alternatives = read_alternatives(job.table, job.index, need_names=need_names)
     values = evaluate(alternatives.index, alternatives.columns)
     _refuse_silent_rows(alternatives, values)
-    return Assessment(alternatives, values, job.notes + alternatives.notes, _held(alternatives))
+    notes = job.notes + alternatives.notes + _without_effect(job.index, alternatives.index)
+    return Assessment(alternatives, values, notes, alternatives.warnings + _held(alternatives))
+
+
+def _without_effect(asked: Definition, used: Definition) -> list[str]:
+    effective = {
+        key
+        for part in used.parts
+        for key in part.settled
+        if part.rule_base.defuzzifier == "rectangles" or not key.startswith("centres.")
+    }
+    idle = {key for part in asked.parts for key in part.settled} - effective
+    names = ", ".join(sorted(key for key in idle if not key.startswith("weights.")))
+    return [f"Without effect here: {names}."] if names else []
 
 
 def _refuse_silent_rows(alternatives: Alternatives, values: dict[str, Array]) -> None:
@@ -108,9 +121,12 @@ def _held(alternatives: Alternatives) -> list[str]:
                 if len(rows) > _ROWS_NAMED:
                     places.append(f"and {len(rows) - _ROWS_NAMED} more")
                 extent = f"{variable.lower:g} to {variable.upper:g} {unit}".strip()
+                # Stretching sets with physical meanings would rate 60 bar as atmospheric.
+                relative = part.inputs[name].relative
+                remedy = "widen the range" if relative else "extend the rule base's sets and range"
                 subject = f"{name}, by its formula," if part.inputs[name].formula else name
                 warnings.append(
                     f"{subject} is outside its range, {extent}, and is held at the nearer end "
-                    f"({'; '.join(places)}). Widen the range to tell such values apart."
+                    f"({'; '.join(places)}). To tell such values apart, {remedy}."
                 )
     return warnings

@@ -22,7 +22,7 @@ def find_index(source: object) -> Definition:
     match source:
         case FuzzyIndex() | Combination():
             return source
-        case "ofisi":
+        case str("ofisi"):
             return Combination("ofisi", tuple(map(_builtin, OFISI_PARTS)), optional_parts=True)
         case str() if source in BUILT_IN:
             return _builtin(source)
@@ -36,7 +36,7 @@ def find_index(source: object) -> Definition:
         case [_, *_]:
             return Combination("combined", tuple(_sub_index(item) for item in source))
     raise InputError(
-        f"expected an index's name, a path, a dictionary or a list of them, got {source!r}."
+        f"expected a name, a path, a dictionary or a list of them, got {type(source).__name__}."
     )
 
 

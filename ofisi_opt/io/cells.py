@@ -1,5 +1,6 @@
 """Numbers from a table's cells, with every bad cell reported and nothing guessed."""
 
+import math
 import re
 from collections.abc import Iterable, Mapping
 from decimal import Decimal
@@ -36,6 +37,8 @@ def read_numbers(
                     faults[row] = str(error)
         else:
             x = series.to_numpy(dtype=float, na_value=np.nan)
+            if str(series.dtype).lower() == "float32":  # 0.6, not 0.6000000238
+                x = x.astype(np.float32).astype(str).astype(float)
         least, most = columns[name].limits
         for row in np.flatnonzero(~(np.isfinite(x) & (x >= least) & (x <= most))).tolist():
             problems.append((row, name, faults.get(row) or _objection(x[row], columns[name])))
@@ -46,7 +49,16 @@ def read_numbers(
 def is_empty(cell: object) -> bool:
     if isinstance(cell, str):
         return not cell.strip()
-    return cell is None or cell is pd.NA or (isinstance(cell, float) and np.isnan(cell))
+    return (
+        cell is None
+        or cell is pd.NA
+        or cell is pd.NaT
+        or (isinstance(cell, Real) and math.isnan(cell))
+    )
+
+
+def is_text(cell: object) -> bool:
+    return isinstance(cell, str) and not is_empty(cell) and not _NUMBER.fullmatch(_plain(cell))
 
 
 def _decimal_mark(cells: Iterable[object], delimiter: str) -> str | None:

@@ -5,6 +5,7 @@ import re
 import tomllib
 from collections.abc import Mapping
 from difflib import get_close_matches
+from fractions import Fraction
 from numbers import Real
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, TypeAlias, TypeVar
@@ -32,14 +33,16 @@ _EXPECTED = {
 def number(value: object, *, finite: bool = True) -> float:
     """A real number; text and booleans are mistakes, not numbers."""
     if isinstance(value, Real) and not isinstance(value, bool):
-        result = float(str(value)) if isinstance(value, int) else float(value)
+        # By text, a huge integer becomes inf and a float32 keeps its decimal value.
+        result = float(value) if isinstance(value, Fraction) else float(str(value))
         if math.isfinite(result) or (math.isinf(result) and not finite):
             return result
     raise InputError(f"expected a {'finite ' * finite}number without quotes, got {value!r}.")
 
 
 def numbers(value: Any, count: int, *, finite: bool = True) -> tuple[float, ...]:
-    if isinstance(value, str | Mapping) or not hasattr(value, "__len__") or len(value) != count:
+    is_list = isinstance(value, list | tuple) or getattr(value, "ndim", None) == 1
+    if not is_list or len(value) != count:
         raise InputError(f"expected a list of {count} numbers, got {value!r}.")
     return tuple(number(item, finite=finite) for item in value)
 

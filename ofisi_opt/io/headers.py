@@ -31,6 +31,8 @@ def matches(heading: str, column: str) -> bool:
 def find(headings: Sequence[str], column: str) -> int | None:
     """The position of the one heading that means `column`."""
     found = [i for i, heading in enumerate(headings) if matches(heading, column)]
+    twins = {f"{headings[i]}.1" for i in found}  # what pandas calls a repeated heading
+    found += [i for i, heading in enumerate(headings) if heading in twins]
     if len(found) > 1:
         both = " and ".join(f"{headings[i]!r} (column {i + 1})" for i in found)
         raise InputError(f"{both} each mean {column}. Remove or rename all but one.")

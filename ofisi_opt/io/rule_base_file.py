@@ -5,6 +5,8 @@ from collections.abc import Collection, Iterator, Mapping
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
 from ofisi_opt.errors import InputError, located, require_known
 from ofisi_opt.fuzzy.rule_base import RuleBase, Variable, require_range
 from ofisi_opt.fuzzy.rules import Clause, Connective, Rule, clauses
@@ -73,16 +75,23 @@ def _variable(place: str, interval: Interval, sets: Mapping[str, SetSchema]) -> 
 
 def _input_variable(name: str, entry: InputSchema) -> Variable:
     place = f"inputs.{name}"
-    if entry.relative:
-        variable = _variable(place, (0.0, 1.0), entry.sets)
-        with located(f"{place}.range"):
-            return variable.stretched(entry.range) if entry.range else variable
-    if entry.range is None:
+    drawn_on = (0.0, 1.0) if entry.relative else entry.range
+    if drawn_on is None:
         raise InputError(
             f"{place}: add range = [LOW, HIGH]; or relative = true, for sets given in fractions "
             "of a range that comes from the study or the table."
         )
-    return _variable(place, entry.range, entry.sets)
+    variable = _variable(place, drawn_on, entry.sets)
+    for label, shape in variable.sets.items():
+        peak = shape.centre if isinstance(shape, Gaussian) else shape.b
+        if shape.membership(np.clip([peak], *drawn_on))[0] < 1e-9:
+            fractions = " (with relative = true, sets are in fractions)" * entry.relative
+            raise InputError(
+                f"{place}.sets.{label}: the set lies outside {drawn_on[0]:g} to {drawn_on[1]:g}"
+                f"{fractions}, so its rules could never fire. Move it, or remove it."
+            )
+    with located(f"{place}.range"):
+        return variable.stretched(entry.range) if entry.relative and entry.range else variable
 
 
 def _input(name: str, entry: InputSchema) -> Input:

@@ -5,6 +5,7 @@ from numbers import Integral
 from pathlib import Path
 from typing import Annotated, Any, Literal, TypeAlias
 
+import pandas as pd
 from pydantic import BeforeValidator, Field, PlainValidator
 
 from ofisi_opt.errors import InputError, located
@@ -68,7 +69,8 @@ class Study:
 
 def check_choices(**given: Any) -> Choices:
     """Arguments, held to a study's standard. None stands for an argument that was left out."""
-    return validate(Choices, {key: value for key, value in given.items() if value is not None})
+    plain = {k: v.to_dict() if isinstance(v, pd.Series) else v for k, v in given.items()}
+    return validate(Choices, {key: value for key, value in plain.items() if value is not None})
 
 
 def is_study(path: Path) -> bool:
@@ -78,6 +80,11 @@ def is_study(path: Path) -> bool:
 def read_study(path: Path) -> Study:
     document = read_toml(path)
     with located(path):
+        for section in ("ranges", "weights", "centres", "parameters"):
+            entries = document.get(section)
+            for key in _StudySchema.model_fields:
+                if isinstance(entries, dict) and isinstance(entries.get(key), str):
+                    raise InputError(f"{key} stands under [{section}]. Move it above all sections.")
         schema = validate(_StudySchema, body(document, "ofisi-study"))
 
     def beside(name: str) -> Path:

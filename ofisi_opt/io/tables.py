@@ -82,10 +82,14 @@ def _read_csv(path: Path, expected: Collection[str]) -> Table:
 
     headings = _trimmed(records[top])
     rows = {}
-    for number, record in enumerate(map(_trimmed, records[top + 1 :]), start=top + 2):
-        if len(record) > len(headings):
+    # A stray delimiter shifts cells. If the last cell is empty, only the row's length shows it.
+    body = records[top + 1 :]
+    usual = max(len(records[top]), min((len(raw) for raw in body if any(raw)), default=0))
+    for number, raw in enumerate(body, start=top + 2):
+        record = _trimmed(raw)
+        if len(record) > len(headings) or (len(record) == len(headings) and len(raw) > usual):
             raise InputError(
-                f"{path}, row {number}: {len(record)} cells under {len(headings)} headings. Give "
+                f"{path}, row {number}: {len(raw)} cells under {len(headings)} headings. Give "
                 f"every column a heading, and put quotes around a cell that holds {delimiter!r}."
             )
         if record:

@@ -9,30 +9,33 @@ from ofisi_opt.optimize.disjunctions import Block, Expression, add_extremum
 
 
 def add_formula(
-    block: Block, formula: Formula, leaf: Callable[[Constant | Reference], Expression]
+    block: Block, formula: Formula, term: Callable[[float, Constant | Reference], Expression]
 ) -> Expression:
-    """The formula's value, given what stands for each column and constant.
+    """The formula's value. `term` gives what stands for a factor times a column or a constant.
 
     This is where the substitution index orders its two ratings, and where Eq. 8 takes max(0, ·).
+    Factors are multiplied down into the terms, so that a unit conversion is never a coefficient.
     """
     block.extremum = pyo.Block(pyo.PositiveIntegers, dense=False)
 
-    def build(node: Formula) -> Expression:
+    def build(node: Formula, factor: float) -> Expression:
         match node:
             case Sum(left, right):
-                return build(left) + build(right)
+                return build(left, factor) + build(right, factor)
             case Scaled(operand, times, over):
-                return times / over * build(operand)
+                return build(operand, factor * times / over)
             case Extremum(kind, operands):
-                terms = {_label(n, term): build(term) for n, term in enumerate(operands, start=1)}
+                built = {
+                    _label(n, x): build(x, abs(factor)) for n, x in enumerate(operands, start=1)
+                }
                 inner = block.extremum[len(block.extremum) + 1]
                 inner.result = pyo.Var()
-                add_extremum(inner, inner.result, kind, terms)
-                return inner.result
+                add_extremum(inner, inner.result, kind, built)
+                return inner.result if factor >= 0 else -inner.result
             case _:
-                return leaf(node)
+                return term(factor, node)
 
-    return build(formula)
+    return build(formula, 1.0)
 
 
 def _label(number: int, operand: Formula) -> str:

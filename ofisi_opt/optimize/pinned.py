@@ -18,7 +18,7 @@ from ofisi_opt.fuzzy.rule_base import FAINTEST_STRENGTH, RuleBase, Variable
 from ofisi_opt.fuzzy.rules import Clause, clauses
 from ofisi_opt.fuzzy.shapes import Gaussian, Trapezoid
 from ofisi_opt.indices.definition import Combination, Definition, FuzzyIndex
-from ofisi_opt.indices.formula import Constant, Extremum, Formula, Reference, calculate, leaves
+from ofisi_opt.indices.formula import Constant, Extremum, Formula, Reference, calculate
 from ofisi_opt.optimize import defuzzify
 from ofisi_opt.optimize.disjunctions import Block, Reformulation, Var, reformulate
 from ofisi_opt.optimize.formula import add_formula
@@ -71,22 +71,30 @@ class _Model:
 
 
 class _PinnedFormula:
-    """Columns and constants are scaled alike into −1..1: a formula is positively homogeneous."""
+    """Its terms are all scaled alike into −1..1, which scales the result by the same factor."""
 
     def __init__(self, formula: Formula, reformulation: Reformulation) -> None:
-        self._leaves = list(dict.fromkeys(leaves(formula)))
+        self._terms: list[tuple[float, Constant | Reference]] = []
         model = pyo.ConcreteModel()
-        model.leaf = pyo.Var(range(len(self._leaves)), bounds=(-1, 1))
-        value = add_formula(model, formula, lambda leaf: model.leaf[self._leaves.index(leaf)])
+        model.term = pyo.VarList(bounds=(-1, 1))
+
+        def term(factor: float, leaf: Constant | Reference) -> Var:
+            self._terms.append((factor, leaf))
+            return model.term.add()
+
+        value = add_formula(model, formula, term)
         model.result = pyo.Var()
         model.definition = pyo.Constraint(expr=model.result == value)
         self._model = _Model(model, reformulation)
 
     def solve(self, row: Mapping[str, float]) -> float:
-        values = [x.value if isinstance(x, Constant) else row[x.column] for x in self._leaves]
+        values = [
+            factor * (x.value if isinstance(x, Constant) else row[x.column])
+            for factor, x in self._terms
+        ]
         scale = max(map(abs, values)) or 1.0
         model = self._model.pyomo
-        self._model.solve(zip(model.leaf.values(), (x / scale for x in values), strict=True))
+        self._model.solve(zip(model.term.values(), (x / scale for x in values), strict=True))
         return scale * self._model.value(model.result)
 
 

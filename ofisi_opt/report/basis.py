@@ -79,5 +79,4 @@ def in_words(index: Definition) -> Iterator[str]:
 
 
 def _moved_centres(part: FuzzyIndex) -> dict[str, float]:
-    in_use = part.moved_centres if part.rule_base.defuzzifier == "rectangles" else ()
-    return {name: part.rule_base.rectangles[name].centre for name in in_use}
+    return part.moved_centres if part.rule_base.defuzzifier == "rectangles" else {}

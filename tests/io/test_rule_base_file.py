@@ -47,6 +47,7 @@ def test_a_matrix_and_words_say_the_same():
         ("inputs.x.sets.low", {"trapezoid": [float("-inf"), 0, 1, 2]}, "shoulder"),
         ("inputs.x.sets.low", {"gaussian": {"centre": 0, "sigma": 0}}, "sigma above 0"),
         ("inputs.x.sets.low", {"gaussian": {"center": 0, "sigma": 1}}, "Did you mean 'centre'"),
+        ("inputs.x.sets.low", {"triangle": [10, 20, 30]}, "low: the set lies outside 0 to 10"),
         ("inputs.x.formula", "2 * q", "formula: unknown column or parameter 'q'"),
         ("inputs.y", ramp()["inputs"]["x"], "inputs.y: no rule mentions it"),
         ("columns.q", {}, "columns.q: no formula reads it"),
@@ -81,6 +82,11 @@ def test_a_mistake_is_named(path, value, message):
 def test_a_mistake_in_a_matrix_is_named(cells, message):
     with pytest.raises(oo.InputError, match=message):
         oo.load(changed(two_inputs(), "rules", matrix(*cells)))
+
+
+def test_a_comment_in_a_formula_ends_with_its_line():
+    document = changed(ramp(), "inputs.x.formula", "a  # first\n + a")
+    assert oo.load(changed(document, "columns.a", {})).evaluate({"a": 2}).iloc[0, 0] == 40
 
 
 def test_an_output_set_without_area_is_refused():

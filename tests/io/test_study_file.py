@@ -31,6 +31,17 @@ def test_another_index_takes_what_applies_and_lists_the_rest():
     assert "ranges.inventory, ranges.energy, weights.intensification" in ranking.notes[0]
 
 
+def test_what_an_index_was_loaded_with_overrides_the_study():
+    assert order(oo.rank(STUDY, index=oo.load("ofisi", combine="worst"), method="sort")) == "416523"
+    values = oo.load("intensification", ranges={"inventory": (30, 70)}).evaluate(STUDY)
+    assert values["intensification"].iloc[3] == pytest.approx(16.80, abs=0.01)  # Table 14
+
+
+def test_settings_without_effect_are_listed():
+    ranking = oo.rank(STUDY, defuzzifier="centroid", ranges={"pressure": (0, 9)}, method="sort")
+    assert "Without effect here: centres.moderate, ranges.pressure." in ranking.notes
+
+
 @pytest.mark.parametrize(
     ("text", "message"),
     [
@@ -38,6 +49,7 @@ def test_another_index_takes_what_applies_and_lists_the_rest():
         ("[ranges]\ninventry = [0, 1]", r"s\.toml: ranges: unknown input 'inventry'"),
         ("[weights]\nsubstitution = '1'", "weights.substitution: expected a finite number"),
         ("[weights]\nsubstitution = 0,5", r"not valid TOML.*line 5.*substitution = 0,5"),
+        ("[weights]\ncombine = 'worst'", "Move it above all sections"),
         ("index = 'mine.toml'", r"mine\.toml: cannot read it"),
     ],
 )

@@ -57,7 +57,7 @@ def test_a_code_page_is_assumed_aloud(rank):
         ("68.6", "-1", "row 3 .* at least 0 t, got -1"),
         ("3.23", "4.5", "column 'nf': expected a number from 0 to 4, got 4.5"),
         ("NA", "Réacteur ", "row 3 .* repeats that of row 2"),
-        ("NA", "Total", "row 3 .* a summary of the rows above"),
+        ("NA", "Total", "row 3 .* a summary of other rows"),
         ("68.6", "10²", "expected a number"),
         ("NA", "", "row 3: the name is empty"),
         ("41.6", "41,6", "row 2: 6 cells under 5 headings"),
@@ -67,6 +67,8 @@ def test_a_code_page_is_assumed_aloud(rank):
         ("inventory,energy", "inventory_kg,energy_kj", "'inventory_kg' looks like 'inventory'"),
         ("inventory,energy", "inventry,enrgy", "'inventry' looks like 'inventory'"),
         (",nh", ",toxicity", "substitution needs the columns nf, nh. Add nh"),
+        (CLEAN, "name,nf,nh,notes\nA,1,2,3,\nB,1,2,pilot", "row 2: 5 cells under 4"),
+        (",nh", ",nf.1", "each mean nf"),
         (",nh", ",NF", "each mean nf"),
         (CLEAN, "", "the file is empty"),
         (CLEAN, "name,nf,nh\n", "no rows"),
@@ -89,7 +91,8 @@ def test_all_bad_cells_are_reported_by_the_rows_that_a_spreadsheet_shows(rank):
 
 
 def test_whatever_is_not_used_is_listed(rank):
-    notes = " ".join(rank("Title\nname,nf,nh,cost\nA,1,1,5\n").notes)
+    with pytest.warns(oo.OfisiWarning, match="If they are its inputs, rename them"):
+        notes = " ".join(rank("Title\nname,nf,nh,cost\nA,1,1,5\n").notes)
     for remark in ("row 1", "Ignored columns: 'cost'", "Left out intensification"):
         assert remark in notes
 
@@ -98,6 +101,19 @@ def test_whatever_is_not_used_is_listed(rank):
 def test_a_dataframe_is_checked_like_a_file(bad):
     with pytest.raises(oo.InputError, match="row 1, column 'nf'"):
         oo.load("substitution").evaluate({"nf": [1, bad], "nh": [1, 1]})
+
+
+def test_names_are_never_taken_from_a_lesser_column(tmp_path):
+    (tmp_path / "t.csv").write_text("nf,nh,yield\n1,1,0.9\n2,2,0.9\n")
+    index = oo.load("substitution")
+    assert index.evaluate(tmp_path / "t.csv").index.tolist() == ["2", "3"]
+    table = technologies().assign(route="same").set_index("name")
+    assert oo.rank(table, index=index, method="sort").table["name"][0] == "4"
+
+
+def test_single_precision_keeps_its_decimal_value():
+    table = pd.DataFrame({"inventory": [0.6], "energy": [30]}, dtype="float32")
+    assert oo.rank(table, method="sort").ranges["inventory"] == (0, 0.6)
 
 
 def test_a_dataframes_labels_are_kept_and_serve_as_names():

@@ -85,3 +85,10 @@ def test_a_formula_that_lands_on_a_vertical_edge(reformulation):
     table = {"a": [3, 3 - 1e-12, 1], "b": [0.7, 0.7, 6]}
     ranking = oo.rank(table, index=document, reformulation=reformulation)
     assert ranking.table["index"].tolist() == pytest.approx([0, 100 / 1.8, 100 / 1.8])
+
+
+def test_a_formula_with_a_tiny_factor(reformulation):
+    document = changed(ramp(), "columns", {"joules": {}})
+    changed(document, "inputs.x.formula", "9 - max(joules, 1e10) / 1e10")
+    ranking = oo.rank({"joules": [2e10, 5e9]}, index=document, reformulation=reformulation)
+    assert ranking.table["index"].tolist() == pytest.approx([70, 80])

@@ -3,7 +3,7 @@
 import math
 import random
 
-from tests.support.brute_force import corners
+from tests.support.brute_force import corners, membership
 
 SCALES = [(0, 1), (0, 50), (-40, 160), (1e5, 4e6), (0.001, 0.004)]
 
@@ -64,8 +64,10 @@ def variable(rng, is_output):
                 {"gaussian": {"centre": centre, "sigma": sigma, "shoulder": shoulder}},
             ]
         )
+        ends = corners(spec)
+        if membership(spec, [lower, upper, *(x for x in ends if lower < x < upper)]).max() < 0.01:
+            continue
         if is_output:
-            ends = corners(spec)
             if len(ends) > 1 and min(ends[-1], upper) - max(ends[0], lower) < width / 100:
                 continue
             spec["rectangle"] = {"centre": centre, "base": width * rng.uniform(0.05, 0.5)}
