@@ -14,25 +14,42 @@ from ofisi_opt.errors import (
 
 if TYPE_CHECKING:
     from ofisi_opt import formulas
+    from ofisi_opt.embedding import EmbeddedIndex, add_index
     from ofisi_opt.index import Index, load
     from ofisi_opt.ranking import Ranking, rank
+    from ofisi_opt.solving import Designs, Front, Result, pareto, rank_structures, solve
 
 __all__ = [
     "CrossCheckError",
+    "Designs",
+    "EmbeddedIndex",
+    "Front",
     "Index",
     "InputError",
     "NoRuleFiresError",
     "OfisiError",
     "OfisiWarning",
     "Ranking",
+    "Result",
     "SolverError",
+    "add_index",
     "formulas",
     "load",
+    "pareto",
     "rank",
+    "rank_structures",
+    "solve",
 ]
 
 # Loaded on first use, so that `ofisi --help` waits for neither pandas nor Pyomo.
-_HOMES = {"Index": "index", "load": "index", "Ranking": "ranking", "rank": "ranking"}
+_HOMES = {
+    **dict.fromkeys(["Index", "load"], "index"),
+    **dict.fromkeys(["Ranking", "rank"], "ranking"),
+    **dict.fromkeys(["EmbeddedIndex", "add_index"], "embedding"),
+    **dict.fromkeys(
+        ["Designs", "Front", "Result", "pareto", "rank_structures", "solve"], "solving"
+    ),
+}
 
 if not TYPE_CHECKING:
 

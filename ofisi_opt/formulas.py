@@ -1,8 +1,10 @@
-"""OFISI's inputs from process data: Eqs. 2, 3 and 6 of Vázquez et al. (2019).
+"""OFISI's inputs from process data: Eqs. 2, 3, 6 and 8 of Vázquez et al. (2019).
 
-Arguments may be numbers, NumPy arrays or pandas columns. Those with one entry per chemical are
-lists, or are labelled by chemical: a dictionary, a Series or a DataFrame's columns. Eq. 8 is in
-the attenuation rule base, which applies it when a table has `boiling_point` or `vapor_pressure`.
+Arguments may be numbers, NumPy arrays, pandas columns or Pyomo expressions. Pyomo units are
+converted, and the result is then a plain expression in the unit that its function names. Arguments
+with one entry per chemical are lists, or are labelled by chemical: a dictionary, a Series, a
+DataFrame's columns or an indexed Pyomo component. Mass fractions that are decisions must be
+constrained to a sum of 1 by the model.
 """
 
 from collections.abc import Mapping, Sequence
@@ -11,9 +13,9 @@ from typing import Any, TypeAlias
 import numpy as np
 import pandas as pd
 
-from ofisi_opt.errors import InputError
+from ofisi_opt.errors import InputError, located
 
-__all__ = ["energy", "inventory", "mixture_rating"]
+__all__ = ["effective_pressure", "effective_temperature", "energy", "inventory", "mixture_rating"]
 
 Quantity: TypeAlias = Any
 PerChemical: TypeAlias = Sequence[Quantity] | Mapping[Any, Quantity] | pd.Series | pd.DataFrame
@@ -34,8 +36,11 @@ def inventory(
     28.033
     """
     filled = _checked("equipment_factor", equipment_factor, 0, 1)
-    m3, kg_per_m3 = _checked("volume", volume, 0), _checked("density", density, 0)
-    kg_per_h = _checked("outflow", outflow, 0)
+    m3, kg_per_m3 = (
+        _checked("volume", volume, 0, unit="m**3"),
+        _checked("density", density, 0, unit="kg/m**3"),
+    )
+    kg_per_h = _checked("outflow", outflow, 0, unit="kg/h")
     _require_same_rows(filled, m3, kg_per_m3, kg_per_h)
     return (filled * m3 * kg_per_m3 + kg_per_h * _LEAK_HOURS) / 1000
 
@@ -54,8 +59,10 @@ def energy(
     >>> energy(mass_fractions=[0.5, 0.5], heats_of_combustion=[40, 20], heat_of_reaction=-2)
     32.0
     """
-    reaction = _checked("heat_of_reaction", heat_of_reaction)
-    mean = _mass_average(mass_fractions, "heats_of_combustion", heats_of_combustion, np.inf)
+    reaction = _checked("heat_of_reaction", heat_of_reaction, unit="MJ/kg")
+    mean = _mass_average(
+        mass_fractions, "heats_of_combustion", heats_of_combustion, np.inf, "MJ/kg"
+    )
     _require_same_rows(mean, reaction)
     return mean - reaction
 
@@ -66,11 +73,52 @@ def mixture_rating(*, mass_fractions: PerChemical, ratings: PerChemical) -> Quan
     >>> mixture_rating(mass_fractions=[0.4, 0.4, 0.2], ratings=[4, 4, 0])
     3.2
     """
-    return _mass_average(mass_fractions, "ratings", ratings, 4)
+    return _mass_average(mass_fractions, "ratings", ratings, 4, "")
+
+
+def effective_temperature(
+    *,
+    temperature: Quantity,
+    boiling_point: Quantity,
+    superheat_penalty: float = 0.5,
+    subcooling_reward: float = 0.1,
+) -> Quantity:
+    """The temperature in °C, raised for superheat and lowered for subcooling (Eq. 8).
+
+    >>> effective_temperature(temperature=160, boiling_point=[140, 180]).tolist()
+    [170.0, 158.0]
+    """
+    t = _checked("temperature", temperature, -273.15, unit="degC")
+    boils = _checked("boiling_point", boiling_point, -273.15, unit="degC")
+    _require_same_rows(t, boils)
+    return t + superheat_penalty * _excess(t, boils) - subcooling_reward * _excess(boils, t)
+
+
+def effective_pressure(
+    *, pressure: Quantity, vapor_pressure: Quantity, volatility_penalty: float = 0.5
+) -> Quantity:
+    """The absolute pressure in bar, raised where the vapour pressure exceeds it (Eq. 8).
+
+    >>> effective_pressure(pressure=16, vapor_pressure=18)
+    17.0
+    """
+    p = _checked("pressure", pressure, 0, unit="bar")
+    vapor = _checked("vapor_pressure", vapor_pressure, 0, unit="bar")
+    _require_same_rows(p, vapor)
+    return p + volatility_penalty * _excess(vapor, p)
+
+
+def _excess(a: Quantity, b: Quantity) -> Quantity:
+    """max(0, a − b) in a form that Pyomo has too. `add_index` makes a disjunction of it."""
+    return (a - b + abs(a - b)) / 2
+
+
+def _is_pyomo(value: object) -> bool:
+    return any(kind.__module__.startswith("pyomo.") for kind in type(value).__mro__)
 
 
 def _mass_average(
-    mass_fractions: PerChemical, name: str, properties: PerChemical, most: float
+    mass_fractions: PerChemical, name: str, properties: PerChemical, most: float, unit: str
 ) -> Quantity:
     shares, values = _by_chemical("mass_fractions", mass_fractions), _by_chemical(name, properties)
     if shares.keys() != values.keys():
@@ -79,29 +127,40 @@ def _mass_average(
             "Give two lists of one length, or two dictionaries of the same chemicals."
         )
     fractions = [_checked("mass_fractions", x, 0, 1) for x in shares.values()]
-    amounts = [_checked(name, values[chemical], 0, most) for chemical in shares]
+    amounts = [_checked(name, values[chemical], 0, most, unit) for chemical in shares]
     _require_same_rows(*fractions, *amounts)
     total = sum(fractions)
+    weighted = sum(x * amount for x, amount in zip(fractions, amounts, strict=True))
+    if _is_pyomo(total):
+        return weighted
     miss = float(np.max(np.abs(total - 1)))
     if miss > _FRACTION_SUM_TOLERANCE:
         raise InputError(f"mass_fractions miss a sum of 1 by {miss:g}. List every chemical.")
     # Dividing by the total keeps rounding from lifting a mixture of 4s above 4.
-    return sum(x * amount for x, amount in zip(fractions, amounts, strict=True)) / total
+    return weighted / total
 
 
-def _by_chemical(name: str, values: object) -> dict[object, Quantity]:
+def _by_chemical(name: str, values: Quantity) -> dict[object, Quantity]:
     """Entries by label where they have labels, so that they are never paired by position."""
-    if isinstance(values, Mapping | pd.Series | pd.DataFrame):
+    indexed = _is_pyomo(values) and values.is_indexed()
+    if indexed or isinstance(values, Mapping | pd.Series | pd.DataFrame):
         labelled: dict[object, Quantity] = dict(values.items())
-        if len(labelled) == len(values.keys()):
+        if len(labelled) == len(list(values.keys())):
             return labelled
     elif isinstance(values, list | tuple) or (isinstance(values, np.ndarray) and values.ndim == 1):
         return dict(enumerate(values))
     raise InputError(f"{name}: expected a list or a dictionary with one entry for each chemical.")
 
 
-def _checked(name: str, value: Quantity, least: float = -np.inf, most: float = np.inf) -> Quantity:
+def _checked(
+    name: str, value: Quantity, least: float = -np.inf, most: float = np.inf, unit: str = ""
+) -> Quantity:
     """The value in floating point, so that small integer types cannot overflow."""
+    if _is_pyomo(value):
+        from ofisi_opt.optimize.quantities import in_unit
+
+        with located(name):
+            return in_unit(value, unit)
     try:
         values = np.asarray(value, dtype=float)
     except (TypeError, ValueError):

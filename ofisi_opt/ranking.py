@@ -171,9 +171,9 @@ def _solve(
     progress: bool,
 ) -> tuple[list[int], dict[str, Any], list[str]]:
     """The rows that the solver chose, and the cross-check as data and in words."""
-    from ofisi_opt.optimize.solvers import require_highs
+    from ofisi_opt.optimize.solvers import require
 
-    require_highs()
+    require("highs")
     from ofisi_opt.optimize.cuts import rank_by_cuts  # Pyomo is slow to import
 
     alternatives = assessment.alternatives

@@ -29,14 +29,14 @@ def of_union(output: Variable, activations: Mapping[str, Array]) -> tuple[Array,
     levels = list(activations.values())
     shapes = tuple(output.sets[name] for name in activations)
     total = np.zeros((2, len(levels[0])))
-    for layer in _layers(shapes, output.lower, output.upper):
+    for layer in layers(shapes, output.lower, output.upper):
         if layer.under:
             covered = reduce(np.maximum, (levels[k] for k in layer.under))
             reached = np.maximum(covered, levels[layer.owner])
-            total += _clipped(layer.piece, reached, output.lower)
-            total -= _clipped(layer.piece, covered, output.lower)
+            total += clipped(layer.piece, reached, output.lower)
+            total -= clipped(layer.piece, covered, output.lower)
         else:
-            total += _clipped(layer.piece, levels[layer.owner], output.lower)
+            total += clipped(layer.piece, levels[layer.owner], output.lower)
     return total[0], total[1]
 
 
@@ -45,11 +45,11 @@ def of_sum(output: Variable, clips: Sequence[tuple[str, Array]]) -> tuple[Array,
     total = np.zeros((2, len(clips[0][1])))
     for name, level in clips:
         for piece in filter(_has_area, output.sets[name].pieces(output.lower, output.upper)):
-            total += _clipped(piece, level, output.lower)
+            total += clipped(piece, level, output.lower)
     return total[0], total[1]
 
 
-def _clipped(piece: Piece, level: Array, origin: float) -> tuple[Array, Array]:
+def clipped(piece: Piece, level: Array, origin: float) -> tuple[Array, Array]:
     """∫ min(level, piece) dy and ∫ (y − origin) min(level, piece) dy."""
     if isinstance(piece, Line):
         rises = piece.at_start <= piece.at_end
@@ -74,7 +74,7 @@ def _clipped(piece: Piece, level: Array, origin: float) -> tuple[Array, Array]:
 
 
 @dataclass(frozen=True)
-class _Layer:
+class Layer:
     """A stretch of set number `owner` that lies under the same other sets throughout."""
 
     owner: int
@@ -83,7 +83,7 @@ class _Layer:
 
 
 @lru_cache(maxsize=64)
-def _layers(shapes: tuple[Shape, ...], lower: float, upper: float) -> list[_Layer]:
+def layers(shapes: tuple[Shape, ...], lower: float, upper: float) -> list[Layer]:
     sets: list[Sequence[Piece]] = [shape.pieces(lower, upper) for shape in shapes]
     cuts = {y for pieces in sets for piece in pieces for y in (piece.start, piece.end)}
     for first, second in combinations(sets, 2):
@@ -99,13 +99,13 @@ def _layers(shapes: tuple[Shape, ...], lower: float, upper: float) -> list[_Laye
         for place, k in enumerate(order):
             segments[k].append((here[k], tuple(sorted(order[:place])), start, end))
 
-    layers = []
+    found = []
     for owner, own in enumerate(segments):
         for (piece, under), group in groupby(own, key=lambda segment: segment[:2]):
             run = list(group)
             if _has_area(piece):
-                layers.append(_Layer(owner, piece.between(run[0][2], run[-1][3]), under))
-    return layers
+                found.append(Layer(owner, piece.between(run[0][2], run[-1][3]), under))
+    return found
 
 
 def _has_area(piece: Piece) -> bool:

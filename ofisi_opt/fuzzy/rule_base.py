@@ -32,6 +32,9 @@ class Variable:
     def width(self) -> float:
         return self.upper - self.lower
 
+    def held(self, x: float) -> float:
+        return min(max(x, self.lower), self.upper)
+
     def position(self, x: float) -> float:
         """x as a fraction of the range."""
         return (x - self.lower) / self.width

@@ -166,6 +166,13 @@ class Gaussian:
 Shape: TypeAlias = Trapezoid | Gaussian
 
 
+def bell_curvature(low: Array, high: Array) -> Array:
+    """The largest |g″| of g(z) = exp(−z²/2) on low..high: at an end, at 0 or at ±√3."""
+    z = np.array([low, high, *(np.clip(peak, low, high) for peak in (-(3**0.5), 0, 3**0.5))])
+    largest: Array = (np.abs(z**2 - 1) * np.exp(-(z**2) / 2)).max(axis=0)
+    return largest
+
+
 @dataclass(frozen=True)
 class Rectangle:
     """What stands in for an output set in Eq. 27 of Vázquez et al. (2019)."""

@@ -133,3 +133,17 @@ def calculate(formula: Formula, columns: Mapping[str, Array]) -> Array:
         case Extremum(kind, operands):
             combine = np.minimum if kind == "min" else np.maximum
             return reduce(combine, (calculate(operand, columns) for operand in operands))
+
+
+def never_below(first: Formula, second: Formula) -> bool:
+    """Whether first ≥ second follows from their mins and maxes alone, as N max ≥ N min does."""
+    if first == second:
+        return True
+    if isinstance(first, Extremum):
+        some = any if first.kind == "max" else all
+        if some(never_below(operand, second) for operand in first.operands):
+            return True
+    if isinstance(second, Extremum):
+        some = any if second.kind == "min" else all
+        return some(never_below(first, operand) for operand in second.operands)
+    return False

@@ -1,16 +1,16 @@
 """A table read for an index: which sub-indices it feeds, its names and its checked numbers."""
 
-import math
 import unicodedata
-from collections.abc import Collection, Iterable, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Sequence
+from dataclasses import dataclass
 from functools import cached_property
 
 import pandas as pd
 
 from ofisi_opt.errors import InputError, listing, located
 from ofisi_opt.fuzzy.shapes import Array
-from ofisi_opt.indices.definition import Column, Combination, Definition, FuzzyIndex
+from ofisi_opt.indices.definition import Definition
+from ofisi_opt.indices.feeding import column_specs, fed_by, required, with_parts
 from ofisi_opt.indices.ranges import with_table_ranges
 from ofisi_opt.io import headers
 from ofisi_opt.io.cells import is_empty, is_text, read_numbers
@@ -77,8 +77,8 @@ def read_alternatives(source: object, index: Definition, *, need_names: bool) ->
         if len(unused) + len(found) != len(headings):
             raise InputError("the index has two columns that differ only in spelling. Rename one.")
         headers.refuse_near_misses([headings[i] for i in unused], set(wanted) - set(found))
-        asked, index = index, _fed_by(index, found, headings, notes)
-        specs = _column_specs(index.parts)
+        asked, index = index, fed_by(index, found, notes, "the table", headings)
+        specs = column_specs(index.parts)
         for name, spec in specs.items():
             notes += filter(None, [headers.check_unit(headings[found[name]], name, spec.unit)])
 
@@ -93,7 +93,7 @@ def read_alternatives(source: object, index: Definition, *, need_names: bool) ->
         notes.append(f"Ignored columns: {', '.join(ignored)}.")
         fed = {part.name for part in index.parts}
         if left_out := [part for part in asked.parts if part.name not in fed]:
-            needs = "; ".join(f"{p.name} needs {' and '.join(_required(p))}" for p in left_out)
+            needs = "; ".join(f"{p.name} needs {' and '.join(required(p))}" for p in left_out)
             warnings.append(
                 f"{table.source}: a sub-index was left out ({needs}) and columns were ignored "
                 f"({', '.join(ignored)}). If they are its inputs, rename them."
@@ -110,69 +110,7 @@ def read_alternatives(source: object, index: Definition, *, need_names: bool) ->
     if problems:
         raise InputError(listing(problems))
     parts = [with_table_ranges(part, columns) for part in index.parts]
-    return Alternatives(_with_parts(index, parts), rows, columns, notes, warnings)
-
-
-def _with_parts(index: Definition, parts: Sequence[FuzzyIndex]) -> Definition:
-    return replace(index, parts=tuple(parts)) if isinstance(index, Combination) else parts[0]
-
-
-def _required(part: FuzzyIndex) -> list[str]:
-    return [name for name, column in part.columns.items() if column.fallback is None]
-
-
-def _fed_by(
-    index: Definition, present: Collection[str], headings: Sequence[str], notes: list[str]
-) -> Definition:
-    """The index less its optional parts that have no columns at all."""
-    optional = isinstance(index, Combination) and index.optional_parts
-    weights = (index.weights if isinstance(index, Combination) else None) or {}
-    has = f"The table has: {', '.join(repr(heading) for heading in headings if heading)}."
-    parts = []
-    for part in index.parts:
-        absent = [name for name in part.columns if name not in present]
-        missing = [name for name in _required(part) if name in absent]
-        if optional and len(absent) == len(part.columns) and not weights.get(part.name):
-            notes.append(f"Left out {part.name}: the table has no {' or '.join(missing)} column.")
-            continue
-        if missing:
-            why = f"{part.name} has a weight and needs" if weights.get(part.name) else None
-            raise InputError(
-                f"{why or f'{part.name} needs'} the columns {', '.join(_required(part))}. "
-                f"Add {' and '.join(missing)}, or choose another index. {has}"
-            )
-        notes += (
-            f"No {name} column: taken as equal to {part.columns[name].fallback}." for name in absent
-        )
-        parts.append(replace(part, absent_columns=frozenset(absent)))
-    if not parts:
-        needs = "; or ".join(f"{' and '.join(_required(p))} for {p.name}" for p in index.parts)
-        raise InputError(f"no sub-index has its columns. Add {needs}. {has}")
-
-    unweighted = [part.name for part in parts if weights and part.name not in weights]
-    if unweighted and not math.isclose(sum(weights.values()), 1):
-        raise InputError(
-            f"the table feeds {' and '.join(unweighted)} too, which the weights do not mention. "
-            "Give every sub-index a weight, 0 if it should not count."
-        )
-    notes += (f"{name} has no weight, so it does not count." for name in unweighted)
-    return _with_parts(index, parts)
-
-
-def _column_specs(parts: Iterable[FuzzyIndex]) -> dict[str, Column]:
-    """Each column once; where parts share one, within the limits of them all."""
-    specs: dict[str, Column] = {}
-    for part in parts:
-        for name, column in part.columns.items():
-            other = specs.get(name, column)
-            if other.unit != column.unit:
-                raise InputError(
-                    f"sub-indices read {name} in different units, {other.unit!r} and "
-                    f"{column.unit!r}. Give it one unit in their rule bases."
-                )
-            lows, highs = zip(column.limits, other.limits, strict=True)
-            specs[name] = Column(column.unit, (max(lows), min(highs)))
-    return specs
+    return Alternatives(with_parts(index, parts), rows, columns, notes, warnings)
 
 
 def _name_column(table: Table, unused: Sequence[int], notes: list[str]) -> int | None:

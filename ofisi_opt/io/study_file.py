@@ -19,7 +19,7 @@ Method: TypeAlias = Literal["auto", "cuts", "sort"]
 Reformulation: TypeAlias = Literal["hull", "bigm"]
 
 
-def _count(value: object) -> int:
+def count(value: object) -> int:
     if not isinstance(value, Integral) or isinstance(value, bool) or int(value) < 1:
         raise InputError(f"expected a whole number of 1 or more, got {value!r}.")
     return int(value)
@@ -47,7 +47,7 @@ class Choices(Schema):
     composition: Composition | None = None
     method: Method | None = None
     reformulation: Reformulation | None = None
-    top: Annotated[int, PlainValidator(_count)] | None = None
+    top: Annotated[int, PlainValidator(count)] | None = None
 
     @property
     def settings(self) -> Settings:

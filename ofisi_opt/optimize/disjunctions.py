@@ -1,5 +1,6 @@
 """The two disjunctions that every index is built from, and their reformulation."""
 
+import math
 from collections.abc import Mapping, Sequence
 from typing import Any, Literal, TypeAlias
 
@@ -7,7 +8,7 @@ import pyomo.environ as pyo
 from pyomo.contrib.fbbt.fbbt import compute_bounds_on_expr
 from pyomo.gdp import Disjunct, Disjunction
 
-from ofisi_opt.fuzzy.shapes import Line
+from ofisi_opt.fuzzy.shapes import Interval, Line
 
 # Pyomo has no type annotations; these names say what is meant.
 Block: TypeAlias = Any
@@ -63,3 +64,8 @@ def add_pieces(block: Block, result: Var, x: Var, pieces: Sequence[Line]) -> Non
 def reformulate(model: Block, reformulation: Reformulation) -> None:
     """Turn the disjunctions into a MILP, in place. Big-M takes each M from the bounds."""
     pyo.TransformationFactory(f"gdp.{reformulation}").apply_to(model)
+
+
+def interval(lower: float | None, upper: float | None) -> Interval:
+    """Pyomo's bounds, with infinity in place of None."""
+    return (-math.inf if lower is None else lower, math.inf if upper is None else upper)

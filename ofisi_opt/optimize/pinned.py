@@ -118,9 +118,7 @@ class _PinnedPart:
         variables = rule_base.inputs
         # Formulas go first and apart, so that a Gaussian of their result is a constant.
         inputs = {
-            name: _held(
-                row[f.column] if isinstance(f, Reference) else f.solve(row), variables[name]
-            )
+            name: variables[name].held(row[f.column] if isinstance(f, Reference) else f.solve(row))
             for name, f in self._formulas.items()
         }
         if not any(_on_an_edge(x, variables[name]) for name, x in inputs.items()):
@@ -149,7 +147,7 @@ class _PinnedPart:
         rule_base, model = self._index.rule_base, self._magnified.pyomo
         columns = {name: np.array(x) for name, x in row.items()}
         inputs = {
-            name: _held(float(calculate(formula, columns)), rule_base.inputs[name])
+            name: rule_base.inputs[name].held(float(calculate(formula, columns)))
             for name, formula in self._index.formulas.items()
         }
         truths = [self._rules[k].weight * _truth(c, rule_base, inputs) for k, c in self._terms]
@@ -190,10 +188,6 @@ class _PinnedPart:
         else:
             unions = [[(sets[self._rules[k].conclusion], scale * x)] for k, x in strengths.items()]
         return defuzzify.by_centroid(rule_base.output, unions)
-
-
-def _held(x: float, variable: Variable) -> float:
-    return min(max(x, variable.lower), variable.upper)
 
 
 def _truth(clause: Clause, rule_base: RuleBase, inputs: Mapping[str, float]) -> float:

@@ -1,12 +1,35 @@
-"""Which solvers work on this machine."""
+"""The solvers: whether they work here, and one way to call either."""
 
+import math
 import re
 from dataclasses import dataclass
-from importlib import metadata
+from importlib import import_module, metadata
+from typing import Any, Literal, TypeAlias
 
 from ofisi_opt.errors import SolverError
 
+Solver: TypeAlias = Literal["highs", "scip"]
+Status: TypeAlias = Literal["optimal", "infeasible", "unbounded", "time_limit"]
+
+_PACKAGES: dict[Solver, str] = {"highs": "highspy", "scip": "pyscipopt"}
+_USES: dict[Solver, str] = {"highs": "ranking; linear models", "scip": "nonlinear models"}
 _OLDEST_HIGHSPY = (1, 15)
+
+
+@dataclass(frozen=True)
+class Effort:
+    rel_gap: float = 0.0
+    abs_gap: float = 0.0
+    seconds: float = math.inf
+    proof: bool = True  # False: a wrong "infeasible" only loses a candidate
+    presolve: bool = True  # for HiGHS
+
+
+@dataclass(frozen=True)
+class Answer:
+    status: Status
+    bound: float  # below the minimum
+    solved: bool  # a solution was loaded into the variables
 
 
 @dataclass(frozen=True)
@@ -17,27 +40,44 @@ class SolverStatus:
     use: str
 
 
-def require_highs() -> str:
-    """HiGHS's version, if it is installed and is one to trust."""
-    remedy = "Run: python -m pip install --upgrade highspy"
+def require(solver: Solver) -> str:
+    """The version of the solver's package, if it is installed and is one to trust."""
+    package = _PACKAGES[solver]
+    remedy = f"Run: python -m pip install --upgrade {package}"
     try:
-        import highspy  # noqa: F401
-
-        version = metadata.version("highspy")
+        import_module(package)
+        version = metadata.version(package)
     except ImportError as error:
-        raise SolverError(f"HiGHS cannot be loaded ({error}). {remedy}") from None
-    if tuple(map(int, re.findall(r"\d+", version)[:2])) < _OLDEST_HIGHSPY:
+        raise SolverError(f"the solver {solver} cannot be loaded ({error}). {remedy}") from None
+    if solver == "highs" and tuple(map(int, re.findall(r"\d+", version)[:2])) < _OLDEST_HIGHSPY:
         raise SolverError(f"highspy {version} returns wrong optima on big-M models. {remedy}")
     return version
 
 
-def survey() -> list[SolverStatus]:
-    use = "ranking by cuts (MILP)"
-    try:
-        version = require_highs()
-        from ofisi_opt.optimize.selection import best_first
+def minimise(model: Any, solver: Solver, effort: Effort) -> Answer:
+    """Solve a Pyomo model whose objective is to be minimised."""
+    if solver == "scip":
+        from ofisi_opt.optimize import scip
 
-        right = [position for position, _ in best_first([2.0, 3.0, 1.0])] == [2, 0, 1]
-    except SolverError as error:
-        return [SolverStatus("highs", "", str(error), use)]
-    return [SolverStatus("highs", version, None if right else "fails a test model", use)]
+        return scip.optimise(model, effort)
+    from ofisi_opt.optimize.highs import Milp
+
+    return Milp(model).optimise(effort)
+
+
+def survey() -> list[SolverStatus]:
+    import pyomo.environ as pyo
+
+    model = pyo.ConcreteModel()
+    model.n = pyo.Var(domain=pyo.Integers, bounds=(0, 9))
+    model.enough = pyo.Constraint(expr=2 * model.n >= 5)
+    model.least = pyo.Objective(expr=model.n)
+    found = []
+    for solver, use in _USES.items():
+        try:
+            version = require(solver)
+            right = math.isclose(minimise(model, solver, Effort()).bound, 3)
+            found.append(SolverStatus(solver, version, None if right else "fails a test", use))
+        except SolverError as error:
+            found.append(SolverStatus(solver, "", str(error), use))
+    return found

@@ -67,8 +67,8 @@ def test_the_starters_work_together_and_are_never_overwritten(ofisi):
 
 
 def test_solvers(ofisi):
-    row = ofisi("solvers").out.splitlines()[2].split()
-    assert (row[0], row[-1]) == ("highs", "works")
+    rows = [line.split() for line in ofisi("solvers").out.splitlines()[2:]]
+    assert [(row[0], row[-1]) for row in rows] == [("highs", "works"), ("scip", "works")]
 
 
 @pytest.mark.parametrize(

@@ -94,7 +94,7 @@ def test_equation_8_shifts_the_temperature_and_the_pressure():
     )
     by_hand = index.evaluate({"temperature": [180, 158], "pressure": [17, 16]})
     pd.testing.assert_frame_equal(corrected, by_hand)
-    assert "No boiling_point column: taken as equal to temperature." in by_hand.attrs["notes"]
+    assert "No boiling_point: taken as equal to temperature." in by_hand.attrs["notes"]
 
 
 @pytest.mark.parametrize(

@@ -66,13 +66,13 @@ def test_a_code_page_is_assumed_aloud(rank):
         ("inventory", "inventory (kg)", "is in kg, but inventory must be in t"),
         ("inventory,energy", "inventory_kg,energy_kj", "'inventory_kg' looks like 'inventory'"),
         ("inventory,energy", "inventry,enrgy", "'inventry' looks like 'inventory'"),
-        (",nh", ",toxicity", "substitution needs the columns nf, nh. Add nh"),
+        (",nh", ",toxicity", "substitution needs nf, nh. Add nh"),
         (CLEAN, "name,nf,nh,notes\nA,1,2,3,\nB,1,2,pilot", "row 2: 5 cells under 4"),
         (",nh", ",nf.1", "each mean nf"),
         (",nh", ",NF", "each mean nf"),
         (CLEAN, "", "the file is empty"),
         (CLEAN, "name,nf,nh\n", "no rows"),
-        (CLEAN, "a,b\n1,2\n", "no sub-index has its columns"),
+        (CLEAN, "a,b\n1,2\n", "no sub-index has its inputs"),
     ],
 )
 def test_a_mistake_is_named_with_its_place(rank, old, new, message):

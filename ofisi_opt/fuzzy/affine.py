@@ -1,0 +1,116 @@
+"""Affine arithmetic over many boxes at once.
+
+A quantity is known on each box as  mid + Σᵢ gradientᵢ·ξᵢ ± error,  where ξ ∈ [−1, 1]ⁿ runs over
+the box, and also as an interval low..high. The error of a smooth function shrinks with the square
+of the box, where plain intervals only shrink in proportion. Each step adds its rounding to the
+error: a membership may fall by twenty orders of magnitude in a box, and the index is a ratio.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ofisi_opt.fuzzy.shapes import Array
+
+_ROUNDING = 8 * np.finfo(float).eps
+
+
+@dataclass(frozen=True)
+class Affine:
+    mid: Array
+    gradient: Array  # one row per dimension
+    error: Array
+    low: Array
+    high: Array
+
+    @classmethod
+    def coordinate(cls, axis: int, lower: Array, upper: Array) -> "Affine":
+        """One coordinate of boxes whose corners have one row per dimension."""
+        gradient = np.zeros_like(lower)
+        gradient[axis] = (upper[axis] - lower[axis]) / 2
+        mid = lower[axis] + gradient[axis]
+        return cls(mid, gradient, np.zeros_like(mid), lower[axis], upper[axis]).rounded()
+
+    @property
+    def radius(self) -> Array:
+        radius: Array = np.abs(self.gradient).sum(axis=0) + self.error
+        return radius
+
+    @property
+    def rounding(self) -> Array:
+        return _ROUNDING * (np.abs(self.mid) + self.radius)
+
+    def rounded(self) -> "Affine":
+        return replace(self, error=self.error + self.rounding)
+
+    def between(self, low: Array | float, high: Array | float) -> "Affine":
+        """A quantity on the same boxes of which only an interval is known."""
+        zero = np.zeros_like(self.mid)
+        low, high = zero + low, zero + high
+        return Affine(
+            (low + high) / 2, np.zeros_like(self.gradient), (high - low) / 2, low, high
+        ).rounded()
+
+    def linear(self, offset: float, times: float = 1.0, over: float = 1.0) -> "Affine":
+        """(self + offset) × times / over, in that order, so that a zero stays exact."""
+        ends = (self.low + offset) * times / over, (self.high + offset) * times / over
+        factor = times / over
+        return Affine(
+            (self.mid + offset) * factor,
+            self.gradient * factor,
+            self.error * abs(factor),
+            np.minimum(*ends),
+            np.maximum(*ends),
+        ).rounded()
+
+    def through(
+        self, at_mid: Array, slope: Array, error: Array, low: Array, high: Array
+    ) -> "Affine":
+        """f(self), given f(x) = at_mid + slope·(x − mid) ± error and low ≤ f ≤ high."""
+        error = error + np.abs(slope) * self.error
+        return Affine(at_mid, self.gradient * slope, error, low, high).rounded().tightened()
+
+    def tightened(self) -> "Affine":
+        """The same quantity as a bare interval, on the boxes where that says more."""
+        half = (self.high - self.low) / 2
+        useful = self.error <= half  # false for NaN
+        return Affine(
+            np.where(useful, self.mid, self.low + half),
+            np.where(useful, self.gradient, 0.0),
+            np.where(useful, self.error, half + _ROUNDING * (np.abs(self.low) + half)),
+            self.low,
+            self.high,
+        )
+
+    def __add__(self, other: "Affine") -> "Affine":
+        return Affine(
+            self.mid + other.mid,
+            self.gradient + other.gradient,
+            self.error + other.error + self.rounding + other.rounding,
+            self.low + other.low,
+            self.high + other.high,
+        )
+
+    def __neg__(self) -> "Affine":
+        return Affine(-self.mid, -self.gradient, self.error, -self.high, -self.low)
+
+
+def maximum(a: Affine, b: Affine) -> Affine:
+    """b + max(0, a − b), with the kink replaced by its chord where the order is in doubt."""
+    lead = a + -b
+    least = np.maximum(lead.low, lead.mid - lead.radius)
+    most = np.minimum(lead.high, lead.mid + lead.radius)
+    in_doubt = (least < 0) & (most > 0)
+    share = np.where(in_doubt, most / np.where(in_doubt, most - least, 1.0), least >= 0)
+    sag = np.where(in_doubt, -share * least / 2, 0.0)
+    return Affine(
+        share * a.mid + (1 - share) * b.mid + sag,
+        share * a.gradient + (1 - share) * b.gradient,
+        share * a.error + (1 - share) * b.error + sag + in_doubt * (a.rounding + b.rounding),
+        np.maximum(a.low, b.low),
+        np.maximum(a.high, b.high),
+    ).tightened()
+
+
+def minimum(a: Affine, b: Affine) -> Affine:
+    return -maximum(-a, -b)

@@ -1,0 +1,1 @@
+"""An index inside a user's model, with its inputs as decisions."""

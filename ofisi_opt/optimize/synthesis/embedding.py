@@ -1,0 +1,271 @@
+"""Adding an index to a block, complete enough for any solver to take as it is."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import lru_cache
+from itertools import count
+from typing import Literal, TypeAlias
+
+import numpy as np
+import pyomo.environ as pyo
+from pyomo.core.base.block import BlockData
+from pyomo.core.expr.visitor import identify_variables
+from pyomo.gdp import Disjunct, Disjunction
+
+from ofisi_opt.errors import InputError, located
+from ofisi_opt.fuzzy.shapes import Array
+from ofisi_opt.indices.definition import Combination, Definition
+from ofisi_opt.indices.evaluator import evaluate, input_values
+from ofisi_opt.optimize.disjunctions import Block, Expression, Var
+from ofisi_opt.optimize.quantities import binary_of
+from ofisi_opt.optimize.synthesis.cells import Box, Cell, IndexKey, Surface
+from ofisi_opt.optimize.synthesis.gdp import Precision, add_gdp, full_area
+from ofisi_opt.optimize.synthesis.links import Site, add_links
+from ofisi_opt.optimize.synthesis.partition import first_cells, to_tolerance
+from ofisi_opt.optimize.synthesis.surface import add_surface, one_plane
+
+Formulation: TypeAlias = Literal["gdp", "surface"]
+
+_MOST_CELLS = 600
+_CELLS_FOR_THE_AREA = 16
+_MOST_PIECES = 32
+_WEAKEST_AREA = 1e-3  # of the full area: below it, a solver's tolerance would decide the ratio
+
+
+@dataclass(eq=False)
+class Embedding:
+    """An index in a model. It is stored on its block, so clones and pickles carry it along.
+
+    The block's `input`, `switch`, `value`, `sub_index` and `limit` are the user's to refer to.
+    Its `formulation` is replaced whenever `oo.solve` works on a copy.
+    """
+
+    block: Block
+    index: Definition
+    formulation: Formulation = "surface"
+    reason: str = ""
+    error_bound: float = 0.0
+    notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+
+    @property
+    def built(self) -> bool:
+        return _value(self.block.switch) > 0.5
+
+    @property
+    def values(self) -> dict[str, Var]:
+        """The variables that hold the index and its sub-indices, by name."""
+        parts = dict(self.block.sub_index.items()) if isinstance(self.index, Combination) else {}
+        return {self.index.name: self.block.value, **parts}
+
+    def columns(self) -> dict[str, Array]:
+        return {name: np.array([_value(x)]) for name, x in self.block.input.items()}
+
+    def evaluate(self) -> dict[str, float]:
+        """The index and its sub-indices at the variables' values; NaN where no rule fires."""
+        if not self.built:
+            return dict.fromkeys([self.index.name, *(part.name for part in self.index.parts)], 0.0)
+        return {name: float(x[0]) for name, x in evaluate(self.index, self.columns()).items()}
+
+    def held(self) -> list[str]:
+        """A warning for each input that is outside its range at the variables' values."""
+        warnings = []
+        for part in self.index.parts if self.built else ():
+            for name, x in input_values(part, self.columns()).items():
+                variable = part.rule_base.inputs[name]
+                if abs(variable.held(x[0]) - x[0]) > 1e-6 * variable.width:
+                    warnings.append(
+                        f"{self.block.name}: {name} is {x[0]:g}, outside {variable.lower:g} to "
+                        f"{variable.upper:g}, and counts as the nearer end. Going further out "
+                        "costs nothing: bound the input, or cover it with the range."
+                    )
+        return warnings
+
+    def size(self) -> dict[str, int]:
+        """What the block adds to the model, before its disjunctions are reformulated."""
+
+        def every(kind: type) -> list[Expression]:
+            return list(self.block.component_data_objects(kind, descend_into=(pyo.Block, Disjunct)))
+
+        variables = every(pyo.Var)
+        binaries = sum(var.is_binary() for var in variables)
+        return {
+            "binaries": binaries,
+            "continuous": len(variables) - binaries,
+            "constraints": len(every(pyo.Constraint)),
+            "disjunctions": len(every(Disjunction)),
+        }
+
+
+def embed(
+    parent: Block,
+    index: Definition,
+    inputs: Mapping[str, Expression],
+    *,
+    switch: Expression | None,
+    at_most: Expression | None,
+    formulation: Formulation | Literal["auto"],
+    linear: bool,
+    tolerance: float,
+) -> Embedding:
+    """`tolerance` is the error to aim for, as a fraction of the output range."""
+    if not isinstance(parent, BlockData) or not parent.parent_component().is_constructed():
+        raise InputError(
+            "expected a ConcreteModel, a Block or a Disjunct to add the index to, got "
+            f"{type(parent).__name__}. For an indexed block or an AbstractModel, use its rule."
+        )
+    home, switches = _outside_disjuncts(parent)
+    if switch is not None:
+        with located("active"):
+            switches.append(binary_of(switch))
+    block = pyo.Block(concrete=True)
+    embedding = block.embedding = Embedding(block, index)
+    stem = f"ofisi_{index.name}"
+    home.add_component(stem if not hasattr(home, stem) else _numbered(home, stem), block)
+    try:
+        _add_ports(block, index, inputs, switches, at_most)
+        block.formulation = pyo.Block()
+        sites = add_links(block.formulation, block, index, editable=True)
+        embedding.formulation, embedding.reason = _choose(sites, formulation, linear)
+        block.formulation.part = pyo.Block([site.index.name for site in sites])
+        errors = {
+            name: _add_part(part, site, embedding, linear, tolerance)
+            for (name, part), site in zip(block.formulation.part.items(), sites, strict=True)
+        }
+    except BaseException:
+        home.del_component(block)  # a refusal leaves the user's model as it was
+        raise
+    error = max(errors.values())
+    if isinstance(index, Combination) and index.combine == "weighted":
+        error = sum(share * errors[name] for name, share in index.shares.items())
+    embedding.error_bound = error * index.parts[0].rule_base.output.width
+    return embedding
+
+
+def _value(port: Expression) -> float:
+    for var in identify_variables(port.expr):
+        if var.value is None:
+            raise InputError(f"{var.name} has no value yet. Solve the model first.")
+    return float(pyo.value(port))
+
+
+def _numbered(home: Block, stem: str) -> str:
+    return next(name for n in count(2) if not hasattr(home, name := f"{stem}_{n}"))
+
+
+def _outside_disjuncts(parent: Block) -> tuple[Block, list[Expression]]:
+    """The nearest block that no disjunct encloses, and the innermost disjunct's binary.
+
+    Inside a disjunct, no constraint could hold the value at 0 when it is not chosen.
+    """
+    home = block = parent
+    switches: list[Expression] = []
+    while block is not None:
+        if block.ctype is Disjunct:
+            home = block.parent_block()
+            if home is None:
+                raise InputError("the Disjunct is not part of a model yet. Add it to one first.")
+            switches = switches or [block.binary_indicator_var]
+        block = block.parent_block()
+    return home, switches
+
+
+def _add_ports(
+    block: Block,
+    index: Definition,
+    inputs: Mapping[str, Expression],
+    switches: list[Expression],
+    at_most: Expression | None,
+) -> None:
+    output = index.parts[0].rule_base.output
+    # An estimate may overshoot the range's ends; the true value never does.
+    lower, upper = output.lower - output.width / 10, output.upper + output.width / 10
+    bounds = (min(lower, 0), max(upper, 0)) if switches else (lower, upper)
+    block.input = pyo.Expression(list(inputs), initialize=dict(inputs))
+    block.value = pyo.Var(bounds=bounds)
+    if isinstance(index, Combination):
+        block.sub_index = pyo.Var([part.name for part in index.parts], bounds=bounds)
+    if len(switches) == 2:
+        block.both = pyo.Var(domain=pyo.Binary)
+        block.conjunction = pyo.ConstraintList()
+        for bound in (*(block.both <= y for y in switches), block.both >= sum(switches) - 1):
+            block.conjunction.add(bound)
+        switches = [block.both]
+    block.switch = pyo.Expression(expr=switches[0] if switches else 1)
+    if at_most is not None:
+        # A unit that is not built has the value 0, which a negative limit must not forbid.
+        allowance = max(-output.lower, 0) * (1 - block.switch) if switches else 0
+        block.limit = pyo.Constraint(expr=block.value <= at_most + allowance)
+
+
+def _choose(
+    sites: list[Site], asked: Formulation | Literal["auto"], linear: bool
+) -> tuple[Formulation, str]:
+    varying = {site.index.name: sum(low < high for low, high in site.domain) for site in sites}
+    name = max(varying, key=varying.__getitem__)
+    if asked == "surface" and varying[name] > 2:
+        raise InputError(
+            f"the formulation 'surface' takes one or two inputs, and {varying[name]} of {name}'s "
+            "can vary. Use 'gdp', or give numbers for the others."
+        )
+    if asked == "surface" and not linear:
+        raise InputError(
+            "the formulation 'surface' is linear. Use 'gdp', or leave out linear=False."
+        )
+    if asked != "auto":
+        return asked, "as asked"
+    if not linear:
+        return "gdp", "only it is exact, which linear=False asks for"
+    if varying[name] > 2:
+        return "gdp", f"{varying[name]} inputs of {name} can vary, and a surface takes two"
+    return "surface", "at most two inputs of a rule base can vary, and a surface is far tighter"
+
+
+def _add_part(
+    block: Block, site: Site, embedding: Embedding, linear: bool, tolerance: float
+) -> float:
+    """Add one sub-index, and return its error bound as a fraction of the output range."""
+    rule_base, name = site.index.rule_base, site.index.name
+    is_surface = embedding.formulation == "surface"
+    most = _MOST_CELLS if is_surface else _CELLS_FOR_THE_AREA
+    cells, gap = _even_cells(IndexKey(site.index), site.domain, 2 * tolerance, most)
+    if not cells:
+        raise InputError(f"no rule of {name} fires anywhere that its inputs can reach. Add rules.")
+    excluded = None
+    if is_surface:
+        covered = [cell for cell in cells if cell.covered]
+        add_surface(block, site, [one_plane(cell, "middle") for cell in covered])
+        error = max((cell.band / 2 for cell in covered), default=0.0)
+        if len(covered) < len(cells):
+            excluded = "may not fire"
+    else:
+        proven = min(cell.least_area for cell in cells) / full_area(rule_base)
+        floor = max(proven / 2, _WEAKEST_AREA)
+        digits = min(max(math.ceil(math.log2(4 / tolerance)), 1), 16)
+        precision = Precision(linear, False, tolerance * floor, _MOST_PIECES, digits, floor)
+        slip = add_gdp(block, site, precision)
+        error = min(slip / floor + linear * 2.0 ** -(digits + 1), 1.0)
+        if proven < floor:
+            excluded = "may not fire, or barely"
+    if gap:
+        embedding.warnings.append(describe_gap(name, gap))
+    elif excluded:
+        embedding.notes.append(
+            f"The rules of {name} {excluded} in places. A solver that is given this block as it "
+            "is cannot choose those; oo.solve excludes only where no rule fires."
+        )
+    return error
+
+
+def describe_gap(name: str, point: Mapping[str, float]) -> str:
+    at = ", ".join(f"{key} = {x:.4g}" for key, x in point.items())
+    return f"no rule of {name} fires around {at}. Every such region is excluded from the designs."
+
+
+@lru_cache(maxsize=32)
+def _even_cells(
+    key: IndexKey, domain: Box, band: float, most: int
+) -> tuple[list[Cell], dict[str, float] | None]:
+    surface = Surface(key.index)
+    return to_tolerance(surface, first_cells(surface, domain), band, most), surface.gap

@@ -1,0 +1,208 @@
+"""A working copy of the user's model. The original is read once and written only with a design."""
+
+from dataclasses import replace
+from typing import Literal, TypeAlias
+
+import pyomo.environ as pyo
+from pyomo.core.expr.visitor import identify_variables, replace_expressions
+from pyomo.gdp import Disjunct, GDP_Error
+from pyomo.repn import generate_standard_repn
+
+from ofisi_opt.errors import InputError
+from ofisi_opt.fuzzy.shapes import Interval
+from ofisi_opt.optimize.disjunctions import Block, Expression, Reformulation, Var, reformulate
+from ofisi_opt.optimize.solvers import Solver, require
+from ofisi_opt.optimize.synthesis.embedding import Embedding
+from ofisi_opt.optimize.synthesis.gdp import Precision, add_gdp
+from ofisi_opt.optimize.synthesis.limits import implied_limits
+from ofisi_opt.optimize.synthesis.links import Site, add_links
+
+Snapshot: TypeAlias = list[tuple[Var, float]]
+
+# Coarse, since the cells close the gap that these leave.
+_RELAXATION = Precision(linear=True, relaxed=True, curve_error=5e-3, most_pieces=8, digits=6)
+
+_EVERYWHERE = (pyo.Block, Disjunct)
+
+# Active components of any other kind (arcs, derivatives, complementarity) would be ignored.
+_UNDERSTOOD = {
+    *("Block", "Constraint", "Objective", "SOSConstraint", "LogicalConstraint", "Suffix"),
+    *("Var", "BooleanVar", "Param", "Expression", "ExternalFunction", "Port"),
+    *("Set", "RangeSet", "SetOf", "ContinuousSet", "BuildAction", "BuildCheck"),
+    *("Disjunct", "Disjunction"),
+}
+
+
+class Host:
+    """The copy as an algebraic minimisation, with each index tied to it but not yet formulated."""
+
+    def __init__(self, original: Block) -> None:
+        if not isinstance(original, pyo.Block) or not original.is_constructed():
+            raise InputError("expected a ConcreteModel, or an AbstractModel's instance.")
+        if original.parent_block() is not None:
+            raise InputError(f"{original.name} is part of a model. Solve the whole model.")
+        for kind in original.collect_ctypes(active=True, descend_into=_EVERYWHERE):
+            if kind.__name__ not in _UNDERSTOOD:
+                name = next(original.component_objects(kind, descend_into=_EVERYWHERE)).name
+                raise InputError(
+                    f"{name} is a {kind.__name__}, which no solver reads. "
+                    "Apply the Pyomo transformation that expands it first."
+                )
+        self.model = original.clone()
+        self.embeddings = _embeddings(self.model, active=True)
+        everything = _embeddings(self.model, active=None)
+        self._switched_off = [e for e in everything if e not in self.embeddings]
+        pairs = list(zip(_variables(original), _variables(self.model), strict=True))
+        for embedding in everything:
+            embedding.block.del_component("formulation")
+        kept = {id(var) for var in _variables(self.model)}
+        self._pairs = [(var, twin) for var, twin in pairs if id(twin) in kept]
+        self._twins = {id(var): twin for var, twin in self._pairs}
+        self.variables = [twin for _, twin in self._pairs if twin.ctype is pyo.Var]
+        self.extra = pyo.Block()
+        self.model.add_component("_ofisi_extra", self.extra)
+        self.extra.rows = pyo.ConstraintList()
+        self.sign = 1
+        self.size = 0
+        self.gauges: dict[str, Expression] = {}  # what each design records
+        self.objective_name = "the objective"
+        self.sites: list[Site] = []
+        self.paper_models: list[Block] = []
+        self.limits: dict[Site, Interval] = {}
+
+    def twin(self, expression: Expression) -> Expression:
+        """The copy's counterpart of an expression in the original's variables."""
+        if id(expression) in self._twins:
+            return self._twins[id(expression)]
+        for var in identify_variables(expression):
+            if id(var) not in self._twins:
+                raise InputError(f"{var.name} does not belong to the model that is being solved.")
+        return replace_expressions(expression, self._twins)
+
+    def set_objective(self, expression: Expression | None = None) -> None:
+        """Minimise an expression in the copy's variables, or else follow the model's objective."""
+        own = list(self.model.component_data_objects(pyo.Objective, active=True))
+        if expression is None:
+            if len(own) > 1:
+                names = " and ".join(objective.name for objective in own)
+                raise InputError(f"{names} are all active objectives. Deactivate all but one.")
+            self.sign = -1 if own and own[0].sense == pyo.maximize else 1
+            self.objective_name = own[0].name if own else self.objective_name
+            expression = self.sign * own[0].expr if own else 0
+        for objective in own:
+            objective.deactivate()
+        self.extra.objective = pyo.Objective(expr=expression)
+
+    def prepare(self, solver: Solver | Literal["auto"], reformulation: Reformulation) -> Solver:
+        """Reformulate every disjunction with the bounds as they are now, and settle the solver."""
+        if self._active(pyo.LogicalConstraint):
+            pyo.TransformationFactory("core.logical_to_linear").apply_to(self.model)
+        self._free_the_values()
+        by_embedding = {}
+        for embedding in self.embeddings:
+            block = embedding.block
+            block.formulation = pyo.Block()
+            by_embedding[embedding] = add_links(
+                block.formulation, block, embedding.index, editable=False
+            )
+            self.sites += by_embedding[embedding]
+        solver = self._choose(solver)
+        require(solver)
+        self.limits = implied_limits(_rows(self.model), by_embedding)
+        for embedding, sites in by_embedding.items():
+            if embedding.formulation == "gdp":
+                embedding.block.formulation.part = pyo.Block([site.index.name for site in sites])
+                for part, site in zip(
+                    embedding.block.formulation.part.values(), sites, strict=True
+                ):
+                    add_gdp(part, site, replace(_RELAXATION, linear=solver == "highs"))
+                    self.paper_models.append(part)
+        try:
+            reformulate(self.model, reformulation)
+        except GDP_Error as error:
+            raise InputError(f"a disjunction cannot be reformulated: {error}") from None
+        self._refuse_loose_values()
+        self.size = len(_rows(self.model))
+        return solver
+
+    @property
+    def own_rows(self) -> list[Expression]:
+        """The constraints that are the user's, as opposed to an index's inner workings."""
+        inner = {id(row) for e in self.embeddings for row in _rows(e.block.formulation)}
+        return [row for row in _rows(self.model) if id(row) not in inner]
+
+    def snapshot(self) -> Snapshot:
+        """The copy's present values, for the variables of the user's model."""
+        values = []
+        for var, twin in self._pairs:
+            binary = twin if twin.ctype is pyo.Var else twin.get_associated_binary()
+            if binary is not None and binary.value is not None and not var.fixed:
+                values.append((var, binary.value if twin is binary else binary.value > 0.5))
+        return values
+
+    def _active(self, kind: type) -> list[Expression]:
+        return list(self.model.component_data_objects(kind, active=True, descend_into=_EVERYWHERE))
+
+    def _choose(self, solver: Solver | Literal["auto"]) -> Solver:
+        parts = [(row, row.body) for row in self._active(pyo.Constraint)]
+        culprits = [self._name(row) for row, body in parts if not _is_linear(body, row.name)]
+        if not _is_linear(self.extra.objective.expr, self.objective_name):
+            culprits.append(self.objective_name)
+        culprits += [sos.name for sos in self._active(pyo.SOSConstraint)]
+        if culprits and solver == "highs":
+            raise InputError(
+                f"{culprits[0]} is not linear, and HiGHS solves linear models only. "
+                'Use solver="scip".'
+            )
+        return ("scip" if culprits else "highs") if solver == "auto" else solver
+
+    def _name(self, row: Expression) -> str:
+        column = row.parent_block()
+        for embedding in self.embeddings:
+            if column.parent_component() is embedding.block.formulation.column:
+                port = embedding.block.input[column.index()]
+                return f"{port.name} = {port.expr}"
+        return str(row.name)
+
+    def _free_the_values(self) -> None:
+        """Turn a value that the user has fixed into a constraint: it follows from the inputs."""
+        for embedding in self.embeddings:
+            for var in embedding.values.values():
+                if var.fixed:
+                    self.extra.rows.add(var == var.value)
+                    var.unfix()
+
+    def _refuse_loose_values(self) -> None:
+        loose = {id(v): e for e in self._switched_off for v in e.values.values()}
+        for part in [*_rows(self.model), self.extra.objective] if loose else ():
+            for var in identify_variables(part.expr, include_fixed=False):
+                if id(var) in loose:
+                    raise InputError(
+                        f"{var.name} is in use, but its block is deactivated, so nothing defines "
+                        "it. Activate the block, or take the value out of the model."
+                    )
+
+
+def load(snapshot: Snapshot) -> None:
+    for var, value in snapshot:
+        var.set_value(value, skip_validation=True)
+
+
+def _is_linear(expression: Expression, name: str) -> bool:
+    try:
+        return bool(generate_standard_repn(expression, quadratic=False).is_linear())
+    except ValueError as error:
+        raise InputError(f"{name}: {error}. Give every parameter a value.") from None
+
+
+def _rows(block: Block) -> list[Expression]:
+    return list(block.component_data_objects(pyo.Constraint, active=True))
+
+
+def _variables(model: Block) -> list[Var]:
+    return list(model.component_data_objects((pyo.Var, pyo.BooleanVar), descend_into=_EVERYWHERE))
+
+
+def _embeddings(model: Block, *, active: bool | None) -> list[Embedding]:
+    found = (getattr(block, "embedding", None) for block in model.block_data_objects(active=active))
+    return [embedding for embedding in found if isinstance(embedding, Embedding)]

@@ -1,0 +1,53 @@
+"""The limits that a host's linear constraints put on each sub-index of a unit that is built.
+
+Knowing them is only a speed-up: the constraints themselves stay in the model.
+"""
+
+import math
+from collections.abc import Iterable, Mapping
+
+from pyomo.common.collections import ComponentMap
+from pyomo.repn import generate_standard_repn
+
+from ofisi_opt.fuzzy.shapes import Interval
+from ofisi_opt.indices.definition import Combination
+from ofisi_opt.optimize.disjunctions import Expression, Var, interval
+from ofisi_opt.optimize.synthesis.embedding import Embedding
+from ofisi_opt.optimize.synthesis.links import Site
+
+
+def implied_limits(
+    rows: Iterable[Expression], sites: Mapping[Embedding, list[Site]]
+) -> dict[Site, Interval]:
+    """Each site's floor and cap, as fractions of its output range."""
+    mentions = ComponentMap((var, []) for embedding in sites for var in embedding.values.values())
+    for row in rows:
+        terms = generate_standard_repn(row.body, quadratic=False)
+        for var, factor in zip(terms.linear_vars, terms.linear_coefs, strict=True):
+            if var in mentions and factor and terms.is_linear():
+                mentions[var].append((row, terms, factor))
+
+    def implied(value: Var, switch: Expression) -> Interval:
+        lower, upper = interval(*value.bounds)
+        for row, terms, own in mentions[value]:
+            least = most = terms.constant
+            for var, factor in zip(terms.linear_vars, terms.linear_coefs, strict=True):
+                if var is not value and factor:
+                    ends = (1, 1) if var is switch else interval(*var.bounds)
+                    least += min(factor * x for x in ends)
+                    most += max(factor * x for x in ends)
+            floor, cap = interval(row.lb, row.ub)
+            low, high = sorted(((floor - most) / own, (cap - least) / own))
+            lower, upper = max(lower, low), min(upper, high)
+        return lower, upper
+
+    limits = {}
+    for embedding, own_sites in sites.items():
+        block, index = embedding.block, embedding.index
+        worst = isinstance(index, Combination) and index.combine == "worst"
+        shared_cap = implied(block.value, block.switch.expr)[1] if worst else math.inf
+        for site in own_sites:
+            lower, upper = implied(site.value, block.switch.expr)
+            scale = site.index.rule_base.output
+            limits[site] = (scale.position(lower), scale.position(min(upper, shared_cap)))
+    return limits

@@ -1,0 +1,161 @@
+"""What ties a rule base to the host: columns, input formulas, ranges and the combination.
+
+Both formulations start from here, with each input as a position from 0 to 1 in its range.
+"""
+
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+import pyomo.environ as pyo
+from pyomo.core.expr.numeric_expr import AbsExpression
+from pyomo.core.expr.visitor import replace_expressions
+
+from ofisi_opt.errors import InputError, located
+from ofisi_opt.fuzzy.rule_base import Variable
+from ofisi_opt.fuzzy.shapes import Interval
+from ofisi_opt.indices.definition import Combination, Definition, FuzzyIndex
+from ofisi_opt.indices.formula import Constant, Formula, Reference, calculate, leaves
+from ofisi_opt.optimize.disjunctions import Block, Expression, Var, add_extremum
+from ofisi_opt.optimize.formula import add_formula
+from ofisi_opt.optimize.quantities import finite_bounds
+from ofisi_opt.optimize.synthesis.cells import Box
+
+
+@dataclass(frozen=True, eq=False)
+class Site:
+    """One sub-index at one place in a model."""
+
+    index: FuzzyIndex
+    value: Var  # 0 when not built
+    built: Var
+    positions: list[Expression]
+    domain: Box  # where the inputs can lie, once held within their ranges
+
+    @property
+    def scaled_value(self) -> Expression:
+        output = self.index.rule_base.output
+        return (self.value - output.lower * self.built) / output.width
+
+
+def add_links(block: Block, ports: Block, index: Definition, *, editable: bool) -> list[Site]:
+    """Tie `block` to the inputs, the switch and the values that `ports` holds.
+
+    With `editable`, an input may later take any value in its range, whatever its bounds are now.
+    """
+    block.built = pyo.Var(bounds=(0, 1))
+    block.switch = pyo.Constraint(expr=block.built == ports.switch)
+    block.column = pyo.Block(list(ports.input))
+    columns = {}
+    for name, port in ports.input.items():
+        with located(f"{ports.name}, input {name}"):
+            _check_limits(index, name, finite_bounds(port.expr))
+            spans = list(_ranges_reading(index, name)) if editable else None
+            columns[name] = _add_column(block.column[name], port.expr, spans)
+
+    block.input = pyo.Block([(part.name, name) for part in index.parts for name in part.inputs])
+    sites = []
+    for part in index.parts:
+        inputs = [
+            _add_input(block.input[part.name, name], part.formulas[name], variable, columns)
+            for name, variable in part.rule_base.inputs.items()
+        ]
+        value = ports.sub_index[part.name] if isinstance(index, Combination) else ports.value
+        positions, domain = zip(*inputs, strict=True)
+        sites.append(Site(part, value, block.built, list(positions), domain))
+
+    if isinstance(index, Combination):
+        total = sum(share * ports.sub_index[name] for name, share in index.shares.items())
+        if index.combine != "weighted":
+            kind: Literal["min", "max"] = "max" if index.combine == "worst" else "min"
+            total = _add_extremum(block, index.combine, kind, dict(ports.sub_index.items()))
+        block.combination = pyo.Constraint(expr=ports.value == total)
+    return sites
+
+
+def columns_read(formula: Formula) -> list[str]:
+    return [leaf.column for leaf in leaves(formula) if isinstance(leaf, Reference)]
+
+
+def _check_limits(index: Definition, column: str, bounds: Interval) -> None:
+    """Bounds on an expression may be loose, so refuse only what can never be valid."""
+    for part in index.parts:
+        least, most = part.columns[column].limits if column in part.columns else bounds
+        if bounds[1] < least or bounds[0] > most:
+            got = " to ".join(f"{x:g}" for x in dict.fromkeys(bounds))
+            raise InputError(f"expected a value from {least:g} to {most:g}, got {got}.")
+
+
+def _ranges_reading(index: Definition, column: str) -> Iterator[Interval]:
+    for part in index.parts:
+        for name, variable in part.rule_base.inputs.items():
+            if column in columns_read(part.formulas[name]):
+                yield variable.lower, variable.upper
+
+
+def _add_column(block: Block, expression: Expression, spans: list[Interval] | None) -> Expression:
+    lower, upper = finite_bounds(expression)
+    if pyo.is_constant(expression) or (spans is None and pyo.is_fixed(expression)):
+        return float(pyo.value(expression))
+    lowers, uppers = zip((lower, upper), *(spans or ()), strict=True)
+    # Scaled to about 1 by a power of two, which is exact. The row shares out the size of that unit,
+    # so that an input in joules or pascals gives no coefficient that a solver would drop.
+    exponent = math.frexp(max(-min(lowers), max(uppers)))[1]
+    unit, row = 2.0**exponent, 2.0 ** -(exponent // 2)
+    block.amount = pyo.Var(bounds=(min(lowers) / unit, max(uppers) / unit))
+    linear = _without_abs(block, expression)
+    block.definition = pyo.Constraint(expr=row * unit * block.amount == row * linear)
+    return unit * block.amount
+
+
+def _without_abs(block: Block, expression: Expression) -> Expression:
+    """The expression with each |x| as the disjunction max(x, −x), which keeps it linear."""
+    replacements: dict[int, Expression] = {}
+
+    def visit(node: Expression) -> None:
+        for child in node.args if hasattr(node, "args") else ():
+            visit(child)
+        if isinstance(node, AbsExpression) and not node.is_fixed() and id(node) not in replacements:
+            x = replace_expressions(node.args[0], replacements)
+            name = f"abs{len(replacements) + 1}"
+            replacements[id(node)] = _add_extremum(block, name, "max", {"plus": x, "minus": -x})
+
+    visit(expression)
+    return replace_expressions(expression, replacements) if replacements else expression
+
+
+def _add_input(
+    block: Block, formula: Formula, variable: Variable, columns: Mapping[str, Expression]
+) -> tuple[Expression, Interval]:
+    """The input's position, held within 0 to 1, and the part of its range that it can reach."""
+    read = {name: columns[name] for name in columns_read(formula)}
+    if all(isinstance(x, float) for x in read.values()):
+        x = float(calculate(formula, {name: np.array(x) for name, x in read.items()}))
+    else:
+
+        def term(factor: float, leaf: Constant | Reference) -> Expression:
+            return factor * (leaf.value if isinstance(leaf, Constant) else read[leaf.column])
+
+        x = add_formula(block, formula, term)
+    lower, upper = finite_bounds(x)
+    low, high = variable.held(lower), variable.held(upper)
+    if low == high:
+        return variable.position(low), (low, high)
+    position = variable.position(x)
+    if lower < low:
+        position = _add_extremum(block, "held_up", "max", {"input": position, "end": 0.0})
+    if upper > high:
+        position = _add_extremum(block, "held_down", "min", {"input": position, "end": 1.0})
+    return position, (low, high)
+
+
+def _add_extremum(
+    parent: Block, name: str, kind: Literal["min", "max"], operands: Mapping[str, Expression]
+) -> Var:
+    block = pyo.Block()
+    parent.add_component(name, block)
+    block.result = pyo.Var()
+    add_extremum(block, block.result, kind, operands)
+    return block.result

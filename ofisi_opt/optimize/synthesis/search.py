@@ -1,0 +1,160 @@
+"""The solve loop: a relaxation gives the bound, the evaluator the design, and cells close the gap.
+
+1. Solve the host with each index replaced by its cells. That admits every true design, so the
+   solver's bound holds for the unapproximated problem.
+2. Look for a design near that solution, and have the evaluator confirm it.
+3. Halve the cells around the solution, and repeat until the bound meets the best design.
+"""
+
+import math
+import time
+from dataclasses import dataclass
+from typing import Literal, TypeAlias
+
+from ofisi_opt.errors import CrossCheckError
+from ofisi_opt.optimize.disjunctions import Reformulation
+from ofisi_opt.optimize.solvers import Effort, Solver
+from ofisi_opt.optimize.synthesis.cells import IndexKey, Surface
+from ofisi_opt.optimize.synthesis.designs import Design
+from ofisi_opt.optimize.synthesis.embedding import describe_gap
+from ofisi_opt.optimize.synthesis.host import Host
+from ofisi_opt.optimize.synthesis.nearby import designs_near
+from ofisi_opt.optimize.synthesis.relaxation import Relaxation
+
+Status: TypeAlias = Literal["optimal", "infeasible", "unbounded", "time_limit", "stalled"]
+
+# The solver's own gap, as a share of the one asked for. The rest is left for the cells' bands.
+_FIRST_SHARE, _SOLVER_SHARE = 2.0, 0.4
+_FINEST_BAND = 2e-7  # of the output range
+_LINEAR_ROUNDS, _DISCARDING_ROUNDS = 10, 3
+_SOLVER_NOISE = 1e-5  # relative; a design this far below the bound is no contradiction
+_SHORTEST_SOLVE_SECONDS = 0.5
+_GRACE_SECONDS = 2.0  # past the time limit, to turn a solution into a first design
+
+
+@dataclass(frozen=True)
+class Options:
+    solver: Solver | Literal["auto"]
+    reformulation: Reformulation
+    rel_gap: float
+    abs_gap: float
+    time_limit: float
+
+    def allowance(self, objective: float) -> float:
+        return max(self.rel_gap * abs(objective), self.abs_gap)
+
+
+class Clock:
+    def __init__(self, time_limit: float) -> None:
+        self._deadline = time.monotonic() + time_limit
+
+    @property
+    def seconds(self) -> float:
+        """How many are left."""
+        return self._deadline - time.monotonic()
+
+
+@dataclass(frozen=True)
+class Outcome:
+    status: Status
+    design: Design | None
+    bound: float
+
+
+class Search:
+    def __init__(self, host: Host, options: Options) -> None:
+        self.host, self._options = host, options
+        self.solver = host.prepare(options.solver, options.reformulation)
+        shared: dict[IndexKey, Surface] = {}
+        self._surfaces = {
+            site: shared.setdefault(IndexKey(site.index), Surface(site.index))
+            for site in host.sites
+        }
+
+    @property
+    def gaps(self) -> list[str]:
+        """A warning for each rule base that was found not to cover its inputs."""
+        found = {site.index.name: s.gap for site, s in self._surfaces.items() if s.gap}
+        return [describe_gap(name, point) for name, point in found.items()]
+
+    def run(self, clock: Clock, best: Design | None = None) -> Outcome:
+        """Minimise the host's objective. `best` is a design already known to be feasible."""
+        options = self._options
+        relaxation = Relaxation(self.host, self.solver, self._surfaces)
+        varies = any(low < high for site in self.host.sites for low, high in site.domain)
+        # The first round need only find a design: with one, most cells can be discarded.
+        share = _FIRST_SHARE if varies and not best else _SOLVER_SHARE
+        bound, finest = -math.inf, min(max(options.rel_gap / 2, 1e-4), 1e-2)
+
+        def nearby_effort() -> Effort:
+            seconds = clock.seconds + (0 if best else _GRACE_SECONDS)
+            return Effort(options.rel_gap / 20, options.abs_gap / 20, seconds, proof=False)
+
+        while True:
+            if varies and self.solver == "highs":
+                bound = max(bound, self._tighten(relaxation, clock, best, finest))
+            seconds = max(0.8 * clock.seconds, _SHORTEST_SOLVE_SECONDS)
+            effort = Effort(share * options.rel_gap, share * options.abs_gap, seconds)
+            answer, visits = relaxation.solve(effort)
+            if answer.status == "unbounded":
+                return self._unbounded_or_infeasible(relaxation, effort)
+            bound = max(bound, answer.bound)
+            if answer.solved:
+                found = designs_near(self.host, self.solver, self._surfaces, visits, nearby_effort)
+                best = min(filter(None, [best, *found]), key=lambda d: d.objective, default=None)
+            if best:
+                _cross_check(best.objective, bound)
+                if best.objective - bound <= options.allowance(best.objective):
+                    return Outcome("optimal", best, min(bound, best.objective))
+            elif answer.status == "infeasible":
+                return Outcome("infeasible", None, math.inf)
+            if clock.seconds <= 0:
+                return Outcome("time_limit", best, bound)
+
+            scouted, share = share > _SOLVER_SHARE, min(share, _SOLVER_SHARE)
+            while not (
+                relaxation.refine(visits, finest) or scouted or answer.status == "time_limit"
+            ):
+                if finest > _FINEST_BAND:
+                    finest /= 4
+                elif share == 0:
+                    return Outcome("stalled", best, bound)
+                else:
+                    share = 0  # the cells can give no more, so the solver must
+                    break
+
+    def _tighten(
+        self, relaxation: Relaxation, clock: Clock, best: Design | None, finest: float
+    ) -> float:
+        """Rounds on the linear relaxation, for as long as its bound rises by more than the gap."""
+        incumbent = best.objective if best else math.inf
+        target = incumbent - self._options.allowance(incumbent) if best else math.inf
+        bound, reserve = -math.inf, clock.seconds * 0.7
+        for rounds in range(1, _LINEAR_ROUNDS + 1):
+            if clock.seconds <= 0 or clock.seconds < reserve:
+                break
+            last = bound
+            bound = max(bound, relaxation.tighten(clock.seconds, incumbent, target, finest))
+            rises = bound - last > self._options.allowance(bound)
+            if not rises and (rounds >= _DISCARDING_ROUNDS or not best):
+                break
+        return bound
+
+    def _unbounded_or_infeasible(self, relaxation: Relaxation, effort: Effort) -> Outcome:
+        """Solvers often leave open which of the two it is."""
+        objective = self.host.extra.objective
+        expression, objective.expr = objective.expr, 0
+        infeasible = relaxation.solve(effort)[0].status == "infeasible"
+        objective.expr = expression
+        if infeasible:
+            return Outcome("infeasible", None, math.inf)
+        return Outcome("unbounded", None, -math.inf)
+
+
+def _cross_check(objective: float, bound: float) -> None:
+    if objective < bound - _SOLVER_NOISE * max(1.0, abs(objective)):
+        raise CrossCheckError(
+            "the evaluator confirms a design that beats the solver's bound "
+            f"by {bound - objective:.3g}, so that bound is wrong. Scale the model's variables and "
+            "constraints towards 1, or try the other solver or reformulation."
+        )

@@ -1,0 +1,22 @@
+"""Figures of results. Nothing here touches pyplot's global state."""
+
+import pandas as pd
+from matplotlib.figure import Figure
+
+
+def front_figure(table: pd.DataFrame) -> Figure:
+    """Cost against safety. Points are not joined: nothing is known of the front between them."""
+    figure = Figure(figsize=(6.4, 4.2), layout="constrained")
+    axes = figure.subplots()
+    proven = table["status"] == "optimal"
+    axes.plot(table["safety"][proven], table["cost"][proven], "o", label="optimal within the gap")
+    if not proven.all():
+        rest = table[~proven]
+        axes.plot(rest["safety"], rest["cost"], "o", fillstyle="none", label="not proven")
+        axes.legend()
+    for row, safety, cost in zip(table.index, table["safety"], table["cost"], strict=True):
+        axes.annotate(str(row), (safety, cost), xytext=(5, 5), textcoords="offset points")
+    axes.set(xlabel="Safety index (lower is safer)", ylabel="Cost", title="Pareto front")
+    axes.margins(0.08)
+    axes.grid(alpha=0.3)
+    return figure
