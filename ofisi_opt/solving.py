@@ -114,8 +114,8 @@ def solve(
     if design:
         load(design.values)
     warn(search.gaps + (design.warnings if design else []))
-    objective = host.sign * design.objective if design else None
-    return Result(outcome.status, objective, host.sign * outcome.bound, search.solver)
+    objective = host.unsigned(design.objective) if design else None
+    return Result(outcome.status, objective, host.unsigned(outcome.bound), search.solver)
 
 
 def rank_structures(
@@ -156,8 +156,8 @@ def rank_structures(
         [
             rank,
             tuple(on),
-            host.sign * d.objective,
-            host.sign * o.bound,
+            host.unsigned(d.objective),
+            host.unsigned(o.bound),
             o.status,
             *d.readings.values(),
         ]

@@ -73,3 +73,7 @@ def test_the_ranking_benchmark_runs_and_its_baseline_agrees():
         ROOT / "scripts" / "benchmark_ranking.py", "--alternatives", "4", "--large", "4"
     )
     assert "baseline" in output
+
+
+def test_the_embedding_benchmark_runs_and_its_bounds_agree_with_the_baselines():
+    assert "baseline" in python(ROOT / "scripts" / "benchmark_embedding.py", "sum:1", "cap:4")

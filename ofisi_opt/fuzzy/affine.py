@@ -7,6 +7,7 @@ error: a membership may fall by twenty orders of magnitude in a box, and the ind
 """
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -26,17 +27,17 @@ class Affine:
     @classmethod
     def coordinate(cls, axis: int, lower: Array, upper: Array) -> "Affine":
         """One coordinate of boxes whose corners have one row per dimension."""
-        gradient = np.zeros_like(lower)
+        gradient = np.zeros(lower.shape)
         gradient[axis] = (upper[axis] - lower[axis]) / 2
         mid = lower[axis] + gradient[axis]
         return cls(mid, gradient, np.zeros_like(mid), lower[axis], upper[axis]).rounded()
 
-    @property
+    @cached_property
     def radius(self) -> Array:
         radius: Array = np.abs(self.gradient).sum(axis=0) + self.error
         return radius
 
-    @property
+    @cached_property
     def rounding(self) -> Array:
         return _ROUNDING * (np.abs(self.mid) + self.radius)
 

@@ -28,6 +28,7 @@ class Enclosure:
 
 def enclose(rule_base: RuleBase, lower: Array, upper: Array) -> Enclosure:
     """Bound the value on closed boxes. Corners have a row per input and a column per box."""
+    lower, upper = np.ascontiguousarray(lower), np.ascontiguousarray(upper)
     inputs = {name: Affine.coordinate(i, lower, upper) for i, name in enumerate(rule_base.inputs)}
 
     @cache

@@ -18,6 +18,11 @@ Var: TypeAlias = Any
 Reformulation: TypeAlias = Literal["hull", "bigm"]
 
 
+def constraints(rows: Mapping[Any, Expression]) -> Expression:
+    """An indexed constraint without a rule function, which would keep a model from pickling."""
+    return pyo.Constraint(list(rows), rule=dict(rows))
+
+
 def add_extremum(
     block: Block, result: Var, kind: Literal["min", "max"], operands: Mapping[str, Expression]
 ) -> None:
@@ -34,9 +39,8 @@ def add_extremum(
     if len(operands) == 1:
         block.equality = pyo.Constraint(expr=result == next(iter(operands.values())))
         return
-    labels = list(operands)
-    block.envelope = pyo.Constraint(labels, rule=lambda _, k: sign * (result - operands[k]) >= 0)
-    block.set_by = Disjunct(labels)
+    block.envelope = constraints({k: sign * (result - x) >= 0 for k, x in operands.items()})
+    block.set_by = Disjunct(list(operands))
     for k, operand in operands.items():
         block.set_by[k].attained = pyo.Constraint(expr=sign * (result - operand) <= 0)
     block.choice = Disjunction(expr=list(block.set_by.values()))

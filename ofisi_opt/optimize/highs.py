@@ -1,7 +1,8 @@
-"""A linear Pyomo model held in HiGHS, to be solved many times with small changes.
+"""A linear Pyomo model held in HiGHS, to be solved once or many times with small changes.
 
 Pyomo's own interface captures the process's output around every solve, which takes longer than
-these solves do, and it ignores HiGHS's refusal of a row. So rows are passed, and checked, here.
+some of these solves do, and it ignores HiGHS's refusal of a row. So rows are passed, scaled and
+checked here.
 """
 
 import math
@@ -15,6 +16,7 @@ from pyomo.repn import generate_standard_repn
 
 from ofisi_opt.errors import SolverError
 from ofisi_opt.optimize.disjunctions import Block, Expression, Var, interval
+from ofisi_opt.optimize.scaling import column_units, objective_scale
 from ofisi_opt.optimize.solvers import Answer, Effort, Status
 
 # `threads` is left alone: changing it within a process makes HiGHS fail.
@@ -36,61 +38,70 @@ _STATUSES: dict[object, Status] = {
 
 
 class Milp:
+    """A minimisation. With `integer` false it is the linear relaxation, and has duals."""
+
     def __init__(self, model: Block, *, integer: bool = True) -> None:
-        """With `integer` false, this is the model's linear relaxation, and has duals."""
         self._integer, self._scale = integer, 1.0
-        self._rows: dict[Expression, int] = {}
         self._highs = highspy.Highs()
         self._set_options(_OPTIONS)
-        self._columns = ComponentMap()
         self._highs.addVar(0, 0)  # HiGHS declines a model whose variables are all fixed
+        self._columns = ComponentMap()
+        self._rows: dict[Expression, int] = {}
         self._solution: list[float] = []
-        for constraint in model.component_data_objects(pyo.Constraint, active=True):
-            self.add(constraint)
-        for objective in model.component_data_objects(pyo.Objective, active=True):
-            columns, costs, offset = self._linear(objective.expr, objective)
-            self._scale = self._objective_scale(costs)
+        rows = {c: _linear(c.body, c) for c in model.component_data_objects(pyo.Constraint, True)}
+        goals = [_linear(o.expr, o) for o in model.component_data_objects(pyo.Objective, True)]
+        self._units = column_units(
+            (t.linear_vars, t.linear_coefs) for t in [*rows.values(), *goals]
+        )
+        for constraint, terms in rows.items():
+            self._add(constraint, terms)
+        for terms in goals:
+            columns, costs = self._scaled(terms)
+            widths = (upper - lower for lower, upper in map(self._bounds, self._columns))
+            self._scale = objective_scale(costs, widths)
             self._highs.changeColsCost(len(columns), columns, [self._scale * c for c in costs])
-            self._highs.changeObjectiveOffset(self._scale * offset)
-            if objective.sense == pyo.maximize:
-                self._highs.changeObjectiveSense(highspy.ObjSense.kMaximize)
+            self._highs.changeObjectiveOffset(self._scale * terms.constant)
 
     def add(self, constraint: Expression) -> None:
-        columns, coefficients, offset = self._linear(constraint.body, constraint)
-        lower, upper = interval(constraint.lb, constraint.ub)
-        self._rows[constraint] = self._highs.getNumRow()
-        status = self._highs.addRow(
-            lower - offset, upper - offset, len(columns), columns, coefficients
-        )
-        if status == highspy.HighsStatus.kError:
-            raise SolverError(
-                f"HiGHS refuses the constraint {constraint.name}, whose coefficients are too "
-                "large. Rescale its variables."
-            )
+        self._add(constraint, _linear(constraint.body, constraint))
 
     def solve(self, pins: Iterable[tuple[Var, float]] = ()) -> bool:
-        """Solve exactly with some variables held at given values. False if there is no solution."""
+        """Solve exactly, with some variables held at given values. False if that cannot be."""
         for var, value in pins:
-            self._highs.changeColBounds(self._column(var), value, value)
+            self._highs.changeColBounds(self._column(var), *[value / self._unit(var)] * 2)
         return self._run(_ATTEMPTS, math.inf) == "optimal"
 
     def optimise(self, effort: Effort) -> Answer:
         """Solve to a gap, and load the solution if there is one."""
-        self._set_options(
-            {"mip_rel_gap": effort.rel_gap, "mip_abs_gap": effort.abs_gap * self._scale}
-        )
+        gaps = {"mip_rel_gap": effort.rel_gap, "mip_abs_gap": effort.abs_gap * self._scale}
+        self._set_options(gaps)
         attempts = [("on" if effort.presolve else "off", 1e-7), ("off", 1e-6)]
         status = self._run(attempts if effort.proof else attempts[:1], effort.seconds)
-        info = self._highs.getInfo()
-        solved = status in ("optimal", "time_limit") and info.primal_solution_status == _FEASIBLE
-        if solved:
-            for var, column in self._columns.items():
-                var.set_value(self._solution[column], skip_validation=True)
         if status in ("infeasible", "unbounded"):
             return Answer(status, math.inf if status == "infeasible" else -math.inf, False)
+        info = self._highs.getInfo()
+        solved = info.primal_solution_status == _FEASIBLE
+        for var in self._columns if solved else ():
+            var.set_value(self.value(var), skip_validation=True)
         if info.mip_node_count >= 0:
             return Answer(status, info.mip_dual_bound / self._scale, solved)
         return Answer(status, self.objective if status == "optimal" else -math.inf, solved)
+
+    def value(self, var: Var) -> float:
+        return float(self._solution[self._columns[var]]) * self._unit(var)
+
+    def duals(self) -> tuple[Callable[[Var], float], Callable[[Expression], float]]:
+        """Look-ups for a variable's reduced cost and a constraint's shadow price."""
+        solution = self._highs.getSolution()
+        costs, prices = solution.col_dual, solution.row_dual
+        return (
+            lambda var: costs[self._columns[var]] / self._scale / self._unit(var),
+            lambda row: prices[self._rows[row]] / self._scale,
+        )
+
+    @property
+    def objective(self) -> float:
+        return float(self._highs.getObjectiveValue()) / self._scale
 
     def _run(self, attempts: Sequence[tuple[str, float]], seconds: float) -> Status:
         deadline = time.monotonic() + seconds
@@ -113,51 +124,50 @@ class Milp:
             raise SolverError(f"HiGHS stops with {self._highs.modelStatusToString(status)!r}")
         return _STATUSES[status]
 
-    def value(self, var: Var) -> float:
-        return float(self._solution[self._columns[var]])
-
-    def duals(self) -> tuple[Callable[[Var], float], Callable[[Expression], float]]:
-        """Look-ups for a variable's reduced cost and a constraint's shadow price."""
-        solution = self._highs.getSolution()
-        costs, prices = (
-            [x / self._scale for x in d] for d in (solution.col_dual, solution.row_dual)
-        )
-        return lambda var: costs[self._columns[var]], lambda row: prices[self._rows[row]]
-
-    @property
-    def objective(self) -> float:
-        return float(self._highs.getObjectiveValue()) / self._scale
-
-    def _objective_scale(self, costs: list[float]) -> float:
-        """HiGHS takes a reduced cost under 1e-7 for zero, however far its variable can move."""
-        widths = [upper - lower for lower, upper in (interval(*v.bounds) for v in self._columns)]
-        widest = max(filter(math.isfinite, widths), default=1.0)
-        largest = max(map(abs, costs), default=0.0) or 1.0
-        return 2.0 ** round(math.log2(max(min(max(widest / 100, 1 / largest), 1e7 / largest), 1.0)))
+    def _add(self, constraint: Expression, terms: Expression) -> None:
+        columns, factors = self._scaled(terms)
+        for var, factor in zip(terms.linear_vars, factors, strict=True):
+            dropped = 0 < abs(factor) <= _SMALLEST_COEFFICIENT
+            if dropped and abs(factor) * max(map(abs, self._bounds(var))) > 1e-6:
+                raise SolverError(
+                    f"HiGHS would drop {var.name} from {constraint.name}, since its coefficient is "
+                    "so small. Give that variable a larger unit."
+                )
+        lower, upper = (end - terms.constant for end in interval(constraint.lb, constraint.ub))
+        self._rows[constraint] = self._highs.getNumRow()
+        status = self._highs.addRow(lower, upper, len(columns), columns, factors)
+        if status == highspy.HighsStatus.kError:
+            raise SolverError(
+                f"HiGHS refuses the constraint {constraint.name}, whose coefficients are too "
+                "large. Rescale its variables, or tighten their bounds."
+            )
 
     def _set_options(self, options: Mapping[str, object]) -> None:
         for name, value in options.items():
             if self._highs.setOptionValue(name, value) != highspy.HighsStatus.kOk:
                 raise SolverError(f"HiGHS refuses the option {name} = {value}. Upgrade highspy.")
 
-    def _linear(self, expr: Expression, owner: Block) -> tuple[list[int], list[float], float]:
-        terms = generate_standard_repn(expr, quadratic=False)
-        if not terms.is_linear():
-            raise SolverError(f"{owner.name} is nonlinear, and HiGHS solves linear models only.")
-        for var, factor in zip(terms.linear_vars, terms.linear_coefs, strict=True):
-            dropped = 0 < abs(factor) <= _SMALLEST_COEFFICIENT and owner.ctype is pyo.Constraint
-            if dropped and abs(factor) * max(map(abs, interval(*var.bounds))) > 1e-6:
-                raise SolverError(
-                    f"HiGHS would drop the term {factor:g} * {var.name} from {owner.name}. "
-                    "Give that variable tighter bounds, or a larger unit."
-                )
-        columns = [self._column(var) for var in terms.linear_vars]
-        return columns, list(terms.linear_coefs), terms.constant
+    def _scaled(self, terms: Expression) -> tuple[list[int], list[float]]:
+        pairs = list(zip(terms.linear_vars, terms.linear_coefs, strict=True))
+        return [self._column(var) for var, _ in pairs], [x * self._unit(var) for var, x in pairs]
+
+    def _unit(self, var: Var) -> float:
+        return self._units.get(id(var), 1.0)
+
+    def _bounds(self, var: Var) -> list[float]:
+        return [end / self._unit(var) for end in interval(*var.bounds)]
 
     def _column(self, var: Var) -> int:
         if var not in self._columns:
             self._columns[var] = self._highs.getNumCol()
-            self._highs.addVar(*interval(*var.bounds))
+            self._highs.addVar(*self._bounds(var))
             if self._integer and var.is_integer():
                 self._highs.changeColIntegrality(self._columns[var], highspy.HighsVarType.kInteger)
         return int(self._columns[var])
+
+
+def _linear(expression: Expression, owner: Block) -> Expression:
+    terms = generate_standard_repn(expression, quadratic=False)
+    if not terms.is_linear():
+        raise SolverError(f"{owner.name} is nonlinear, and HiGHS solves linear models only.")
+    return terms

@@ -15,6 +15,7 @@ _STATUSES: dict[object, Status] = {
     TerminationCondition.unbounded: "unbounded",
     TerminationCondition.infeasibleOrUnbounded: "unbounded",
     TerminationCondition.maxTimeLimit: "time_limit",
+    TerminationCondition.iterationLimit: "time_limit",
 }
 
 _OPTIONS = {
@@ -25,6 +26,7 @@ _OPTIONS = {
     "separating/gomory/freq": -1,
     "presolving/maxrestarts": 0,
 }
+_WITHOUT_PROOF = {"limits/stallnodes": 50, "limits/nodes": 1000}
 
 
 def optimise(model: Block, effort: Effort) -> Answer:
@@ -35,7 +37,7 @@ def optimise(model: Block, effort: Effort) -> Answer:
             rel_gap=effort.rel_gap,
             abs_gap=effort.abs_gap,
             time_limit=max(effort.seconds, 0.0) if math.isfinite(effort.seconds) else None,
-            solver_options=_OPTIONS,
+            solver_options=_OPTIONS if effort.proof else _OPTIONS | _WITHOUT_PROOF,
             load_solutions=False,
             raise_exception_on_nonoptimal_result=False,
         )

@@ -21,7 +21,7 @@ class Effort:
     rel_gap: float = 0.0
     abs_gap: float = 0.0
     seconds: float = math.inf
-    proof: bool = True  # False: a wrong "infeasible" only loses a candidate
+    proof: bool = True  # False: only a good solution is wanted, and soon
     presolve: bool = True  # for HiGHS
 
 

@@ -11,7 +11,7 @@ def model():
     model = pyo.ConcreteModel()
     model.x = pyo.Var(bounds=(0, 1))
     model.y = pyo.Var(domain=pyo.Binary)
-    model.gain = pyo.Objective(expr=model.x + model.y + 1, sense=pyo.maximize)
+    model.cost = pyo.Objective(expr=5 - model.x - model.y)
     return model
 
 
@@ -19,9 +19,9 @@ def test_pins_replace_each_other_and_infeasibility_is_an_answer(model):
     model.limit = pyo.Constraint(expr=model.x + 2 * model.y <= 2.5)
     milp = Milp(model)
     assert milp.solve([(model.x, 1)])
-    assert milp.objective == pytest.approx(2)
+    assert milp.objective == pytest.approx(4)
     assert milp.solve([(model.x, 0.25)])
-    assert milp.objective == pytest.approx(2.25)
+    assert milp.objective == pytest.approx(3.75)
     assert not milp.solve([(model.x, 1), (model.y, 1)])
 
 

@@ -31,7 +31,9 @@ def check(problem, *, formulation, statuses=("optimal",), **options):
     assert result.objective == pytest.approx(problem.objective(u, z), rel=1e-12)
     assert sum(u) >= problem.cut * len(u) - 1e-6
     low, high = problem.limit
-    assert (low is None or z >= low) and (high is None or z <= high)  # noqa: PT018
+    rounding = 1e-12 * max(1, abs(z))
+    assert low is None or z >= low - rounding
+    assert high is None or z <= high + rounding
 
 
 @pytest.mark.parametrize("sense", [pyo.minimize, pyo.maximize])

@@ -1,7 +1,7 @@
 """Boxes of a rule base's inputs, each with two parallel planes proven to enclose its value."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import permutations, product
 from typing import TypeAlias
 
@@ -41,6 +41,19 @@ class Cell:
     @property
     def band(self) -> float:
         return self.above - self.below
+
+    def part(self, fitted: "Cell") -> "Cell":
+        """A cell within this one, with these planes instead if its own came out wider."""
+        least, most = max(self.least, fitted.least), min(self.most, fitted.most)
+        if fitted.band <= self.band:
+            return replace(fitted, least=least, most=most)
+        shift, slope = 0.0, []
+        for rise, (low, high), (start, end) in zip(self.slope, self.box, fitted.box, strict=True):
+            rate = rise / (high - low) if low < high else 0.0
+            shift += rate * (start - low)
+            slope.append(rate * (end - start))
+        below, above = self.below + shift, self.above + shift
+        return replace(fitted, slope=tuple(slope), below=below, above=above, least=least, most=most)
 
     def touches(self, point: Sequence[float], margins: Sequence[float]) -> bool:
         sides = zip(self.box, point, margins, strict=True)

@@ -20,7 +20,7 @@ from pyomo.gdp import Disjunct, Disjunction
 from ofisi_opt.fuzzy.rule_base import RuleBase, Variable
 from ofisi_opt.fuzzy.shapes import Array, Gaussian, Interval, Rectangle, bell_curvature
 from ofisi_opt.fuzzy.terms import Term, separate_terms, terms, votes
-from ofisi_opt.optimize.disjunctions import Block, Expression, Var, add_extremum
+from ofisi_opt.optimize.disjunctions import Block, Expression, Var, add_extremum, constraints
 from ofisi_opt.optimize.mamdani import add_rule_base
 from ofisi_opt.optimize.synthesis.links import Site
 
@@ -48,7 +48,7 @@ def add_gdp(block: Block, site: Site, precision: Precision) -> float:
     rule_base = site.index.rule_base
     add_rule_base(block, rule_base)
     positions = dict(zip(rule_base.inputs, site.positions, strict=True))
-    block.link = pyo.Constraint(list(positions), rule=lambda b, k: b.position[k] == positions[k])
+    block.link = constraints({k: block.position[k] == x for k, x in positions.items()})
 
     degree_error = 0.0
     domain = dict(zip(rule_base.inputs, site.domain, strict=True))

@@ -1,5 +1,7 @@
 """A working copy of the user's model. The original is read once and written only with a design."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from typing import Literal, TypeAlias
 
@@ -93,10 +95,14 @@ class Host:
             objective.deactivate()
         self.extra.objective = pyo.Objective(expr=expression)
 
+    def unsigned(self, minimum: float) -> float:
+        """A value of the minimisation as one of the user's objective."""
+        return self.sign * minimum + 0.0  # never −0
+
     def prepare(self, solver: Solver | Literal["auto"], reformulation: Reformulation) -> Solver:
         """Reformulate every disjunction with the bounds as they are now, and settle the solver."""
         if self._active(pyo.LogicalConstraint):
-            pyo.TransformationFactory("core.logical_to_linear").apply_to(self.model)
+            pyo.TransformationFactory("contrib.logical_to_disjunctive").apply_to(self.model)
         self._free_the_values()
         by_embedding = {}
         for embedding in self.embeddings:
@@ -111,6 +117,8 @@ class Host:
         self.limits = implied_limits(_rows(self.model), by_embedding)
         for embedding, sites in by_embedding.items():
             if embedding.formulation == "gdp":
+                # The true centroid's disjunctions are only chords, which the cells do better.
+                sites = [site for site in sites if site.index.rule_base.defuzzifier == "rectangles"]
                 embedding.block.formulation.part = pyo.Block([site.index.name for site in sites])
                 for part, site in zip(
                     embedding.block.formulation.part.values(), sites, strict=True
@@ -130,6 +138,16 @@ class Host:
         """The constraints that are the user's, as opposed to an index's inner workings."""
         inner = {id(row) for e in self.embeddings for row in _rows(e.block.formulation)}
         return [row for row in _rows(self.model) if id(row) not in inner]
+
+    @contextmanager
+    def without_paper_models(self) -> Iterator[None]:
+        for block in self.paper_models:
+            block.deactivate()
+        try:
+            yield
+        finally:
+            for block in self.paper_models:
+                block.activate()
 
     def snapshot(self) -> Snapshot:
         """The copy's present values, for the variables of the user's model."""

@@ -1,8 +1,8 @@
 """Looking for a true design close to a relaxation's solution."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Mapping, Sequence
 
+from ofisi_opt.errors import SolverError
 from ofisi_opt.optimize.solvers import Effort, Solver
 from ofisi_opt.optimize.synthesis.cells import Cell, Surface
 from ofisi_opt.optimize.synthesis.designs import Design, Inspector, held
@@ -12,7 +12,6 @@ from ofisi_opt.optimize.synthesis.partition import window
 from ofisi_opt.optimize.synthesis.relaxation import Visit, solve_with
 from ofisi_opt.optimize.synthesis.surface import Side, one_plane
 
-_MIDDLE: Side = "middle"
 _ZOOM = 4
 _STEPS_TO_IMPROVE, _STEPS_TO_FIND = 3, 10
 _SMALLEST_WINDOW = 2e-5  # of an input's range
@@ -24,6 +23,7 @@ def designs_near(
     surfaces: Mapping[Site, Surface],
     visits: Sequence[Visit],
     effort: Callable[[], Effort],
+    to_beat: float,
 ) -> list[Design]:
     """Designs from the solution that the host holds, then from ever smaller windows around it.
 
@@ -38,7 +38,19 @@ def designs_near(
     if not any(low < high for visit in visits for low, high in visit.site.domain):
         return list(filter(None, designs))
 
-    with held(var for var in host.variables if var.is_integer()), _without_paper_models(host):
+    def attempt(windows: Mapping[Site, list[Cell]], sides: Mapping[Site, Side]) -> list[Visit]:
+        cells: dict[Site, Sequence[Cell]] = dict.fromkeys(host.sites, ())
+        cells |= {site: [one_plane(c, sides[site]) for c in near] for site, near in windows.items()}
+        try:
+            found = solve_with(host, solver, cells, effort())[1]
+        except SolverError:  # numerical trouble here costs a candidate, not the proof
+            return []
+        if found:
+            designs.append(inspector.inspect())
+        return found
+
+    # The paper's disjunctions would contradict an estimate that errs on purpose.
+    with held(var for var in host.variables if var.is_integer()), host.without_paper_models():
         for step in range(_STEPS_TO_FIND):
             if effort().seconds <= 0 or (step >= _STEPS_TO_IMPROVE and any(designs)):
                 break
@@ -51,17 +63,14 @@ def designs_near(
                 )
                 for v in visits
             }
-            for sides in [safe] if any(designs) else [safe, dict.fromkeys(safe, _MIDDLE)]:
-                cells: dict[Site, Sequence[Cell]] = dict.fromkeys(host.sites, ())
-                cells |= {s: [one_plane(c, sides[s]) for c in near] for s, near in windows.items()}
-                answer, found = solve_with(host, solver, cells, effort())
-                if answer.solved:
-                    visits = found
-                    designs.append(inspector.inspect())
-                    if designs[-1]:
-                        break
+            found = attempt(windows, safe)
+            if found and not any(designs):
+                found = attempt(windows, dict.fromkeys(safe, "middle")) or found
+            visits = found or visits
+            if any(designs) and min(d.objective for d in designs if d) >= to_beat:
+                break
             # Wide cells may be too coarse to hold a limit, so a first miss is not final.
-            if not answer.solved and (any(designs) or step >= _STEPS_TO_IMPROVE):
+            if not found and (any(designs) or step > _STEPS_TO_IMPROVE):
                 break
     return list(filter(None, designs))
 
@@ -77,15 +86,3 @@ def _safe_side(visit: Visit, host: Host) -> Side:
     if (floor > 0) != (cap < 1):
         return "above" if cap < 1 else "below"
     return "below" if visit.shortfall < 0 else "above"
-
-
-@contextmanager
-def _without_paper_models(host: Host) -> Iterator[None]:
-    """They would contradict an estimate that errs on purpose."""
-    for block in host.paper_models:
-        block.deactivate()
-    try:
-        yield
-    finally:
-        for block in host.paper_models:
-            block.activate()

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ofisi_opt.optimize.disjunctions import Block, Expression
+from ofisi_opt.optimize.synthesis.cells import IndexKey, Surface
 from ofisi_opt.optimize.synthesis.designs import Design
 from ofisi_opt.optimize.synthesis.host import Host
 from ofisi_opt.optimize.synthesis.search import Clock, Options, Outcome, Search
@@ -45,8 +46,9 @@ def trace_front(
     known: list[Design] = []
     outcomes: list[Outcome] = []
     gaps: dict[str, None] = {}
+    surfaces: dict[IndexKey, Surface] = {}
 
-    def solve(task: _Task) -> Outcome:
+    def solve(task: _Task, options: Options = options) -> Outcome:
         clock, host = Clock(options.time_limit), Host(model)
         host.gauges = {name: host.twin(gauge) for name, gauge in gauges.items()}
         host.set_objective(task.objective(host.gauges))
@@ -54,7 +56,7 @@ def trace_front(
             host.extra.rows.add(host.gauges[task.limited] <= task.cap)
         feasible = [d for d in known if not task.limited or d.readings[task.limited] <= task.cap]
         seeds = [replace(design, objective=task.objective(design.readings)) for design in feasible]
-        search = Search(host, options)
+        search = Search(host, options, surfaces)
         outcomes.append(search.run(clock, min(seeds, key=lambda d: d.objective, default=None)))
         known.extend(filter(None, [outcomes[-1].design]))
         gaps.update(dict.fromkeys(search.gaps))
@@ -69,7 +71,9 @@ def trace_front(
     if not cheapest:
         return trace([])
     least_cost = cheapest.readings["cost"]
-    cheapest = solve(_Task({"safety": 1}, "cost", least_cost + _SAME * abs(least_cost))).design
+    rough = replace(options, rel_gap=max(options.rel_gap, 0.05))  # it only spaces the limits
+    tie_break = _Task({"safety": 1}, "cost", least_cost + _SAME * abs(least_cost))
+    cheapest = solve(tie_break, rough).design
     safest = solve(_Task({"safety": 1})).design
     if not (cheapest and safest):
         return trace([])

@@ -62,10 +62,13 @@ def halve(surface: Surface, cells: list[Cell], wanted: Callable[[Cell], bool]) -
 
     result = []
     for cell in cells:
-        choices = [surface.fit(pair) for pair in options.get(cell, ())] or [[cell]]
+        choices = [surface.fit(pair) for pair in options.get(cell, ())]
+        if not choices:
+            result.append(cell)
+            continue
         best = min(choices, key=cost)
         # Where no cut helps yet, as on a saddle, cut the longest side: it is listed first.
-        result += best if cost(best) < 1.8 * cost([cell]) else choices[0]
+        result += map(cell.part, best if cost(best) < 1.8 * cost([cell]) else choices[0])
     return result
 
 

@@ -10,6 +10,7 @@ from typing import TypeAlias
 import numpy as np
 import pyomo.environ as pyo
 
+from ofisi_opt.errors import SolverError
 from ofisi_opt.fuzzy.inference import infer
 from ofisi_opt.optimize.disjunctions import Block
 from ofisi_opt.optimize.highs import Milp
@@ -47,7 +48,20 @@ class Relaxation:
         }
 
     def solve(self, effort: Effort) -> tuple[Answer, list[Visit]]:
-        return solve_with(self._host, self._solver, self._cells, effort)
+        try:
+            return solve_with(self._host, self._solver, self._cells, effort)
+        except SolverError:
+            if not self._host.paper_models:
+                raise
+        # Gaussian tails can defeat a solver's numerics. The cells alone are a relaxation too.
+        with self._host.without_paper_models():
+            return solve_with(self._host, self._solver, self._cells, effort)
+
+    def solve_clear_of_gaps(self, effort: Effort) -> list[Visit]:
+        """A solution in covered cells. It proves nothing, but one on a gap's rim leads nowhere."""
+        cells = {site: [cell for cell in own if cell.covered] for site, own in self._cells.items()}
+        with self._host.without_paper_models():
+            return solve_with(self._host, self._solver, cells, replace(effort, proof=False))[1]
 
     def tighten(self, seconds: float, incumbent: float, target: float, finest: float) -> float:
         """One round on the linear relaxation, which costs far less than one with its binaries.
@@ -55,7 +69,7 @@ class Relaxation:
         The duals give a bound for each cell. One above the incumbent's objective is discarded, and
         one below the target stands in the way of a proof, so it is halved. Returns the plain bound.
         """
-        with _placed(self._host, self._cells) as placed:
+        with self._host.without_paper_models(), _placed(self._host, self._cells) as placed:
             lp = Milp(self._host.model, integer=False)
             answer = lp.optimise(Effort(seconds=seconds, proof=False))
             if answer.status != "optimal":

@@ -8,7 +8,7 @@
 
 import math
 import time
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal, TypeAlias
 
 from ofisi_opt.errors import CrossCheckError
@@ -19,7 +19,7 @@ from ofisi_opt.optimize.synthesis.designs import Design
 from ofisi_opt.optimize.synthesis.embedding import describe_gap
 from ofisi_opt.optimize.synthesis.host import Host
 from ofisi_opt.optimize.synthesis.nearby import designs_near
-from ofisi_opt.optimize.synthesis.relaxation import Relaxation
+from ofisi_opt.optimize.synthesis.relaxation import Relaxation, Visit
 
 Status: TypeAlias = Literal["optimal", "infeasible", "unbounded", "time_limit", "stalled"]
 
@@ -62,10 +62,13 @@ class Outcome:
 
 
 class Search:
-    def __init__(self, host: Host, options: Options) -> None:
+    def __init__(
+        self, host: Host, options: Options, shared: dict[IndexKey, Surface] | None = None
+    ) -> None:
+        """Searches that pass the same `shared` reuse each other's fitted cells."""
         self.host, self._options = host, options
         self.solver = host.prepare(options.solver, options.reformulation)
-        shared: dict[IndexKey, Surface] = {}
+        shared = {} if shared is None else shared
         self._surfaces = {
             site: shared.setdefault(IndexKey(site.index), Surface(site.index))
             for site in host.sites
@@ -90,6 +93,13 @@ class Search:
             seconds = clock.seconds + (0 if best else _GRACE_SECONDS)
             return Effort(options.rel_gap / 20, options.abs_gap / 20, seconds, proof=False)
 
+        def look_near(visits: list[Visit]) -> Design | None:
+            to_beat = best.objective if best else math.inf
+            found = designs_near(
+                self.host, self.solver, self._surfaces, visits, nearby_effort, to_beat
+            )
+            return min(filter(None, [best, *found]), key=lambda d: d.objective, default=None)
+
         while True:
             if varies and self.solver == "highs":
                 bound = max(bound, self._tighten(relaxation, clock, best, finest))
@@ -100,8 +110,10 @@ class Search:
                 return self._unbounded_or_infeasible(relaxation, effort)
             bound = max(bound, answer.bound)
             if answer.solved:
-                found = designs_near(self.host, self.solver, self._surfaces, visits, nearby_effort)
-                best = min(filter(None, [best, *found]), key=lambda d: d.objective, default=None)
+                best = look_near(visits)
+            if not all(visit.cell.covered for visit in visits) and clock.seconds > 0:
+                clear = relaxation.solve_clear_of_gaps(replace(effort, seconds=clock.seconds / 2))
+                best, visits = look_near(clear) if clear else best, visits + clear
             if best:
                 _cross_check(best.objective, bound)
                 if best.objective - bound <= options.allowance(best.objective):

@@ -17,7 +17,7 @@ import pyomo.environ as pyo
 from pyomo.core.expr import LinearExpression, MonomialTermExpression
 
 from ofisi_opt.fuzzy.shapes import Array, Interval
-from ofisi_opt.optimize.disjunctions import Block, Expression, Var
+from ofisi_opt.optimize.disjunctions import Block, Expression, Var, constraints
 from ofisi_opt.optimize.synthesis.cells import Cell
 from ofisi_opt.optimize.synthesis.links import Site
 
@@ -57,14 +57,12 @@ def add_surface(
     block.along = pyo.Var(sides, bounds=(0, 1))
     chosen = list(block.chosen.values())
     block.one_cell = pyo.Constraint(expr=_dot([(1, y) for y in chosen]) == site.built)
-    block.within = pyo.Constraint(sides, rule=lambda b, c, name: b.along[c, name] <= chosen[c])
+    block.within = constraints({(c, k): t <= chosen[c] for (c, k), t in block.along.items()})
     _add_branches(block, site, kept)
 
     moving = [i for i, (low, high) in enumerate(site.domain) if low < high]
     block.idle = pyo.Var([variables[i][0] for i in moving], bounds=(0, 1))
-    block.only_unbuilt = pyo.Constraint(
-        list(block.idle), rule=lambda b, k: b.idle[k] <= 1 - site.built
-    )
+    block.only_unbuilt = constraints({k: x <= 1 - site.built for k, x in block.idle.items()})
     block.position = pyo.Constraint(list(block.idle))
     tilts: list[list[tuple[float, Var]]] = [[] for _ in kept]
     for i in moving:
