@@ -1,9 +1,7 @@
 """Adding an index to a block, complete enough for any solver to take as it is."""
 
-import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from functools import lru_cache
 from itertools import count
 from typing import Literal, TypeAlias
 
@@ -19,18 +17,10 @@ from ofisi_opt.indices.definition import Combination, Definition
 from ofisi_opt.indices.evaluator import evaluate, input_values
 from ofisi_opt.optimize.disjunctions import Block, Expression, Var
 from ofisi_opt.optimize.quantities import binary_of
-from ofisi_opt.optimize.synthesis.cells import Box, Cell, IndexKey, Surface
-from ofisi_opt.optimize.synthesis.gdp import Precision, add_gdp, full_area
+from ofisi_opt.optimize.synthesis.approximation import approximate_by_gdp, approximate_by_surface
 from ofisi_opt.optimize.synthesis.links import Site, add_links
-from ofisi_opt.optimize.synthesis.partition import first_cells, to_tolerance
-from ofisi_opt.optimize.synthesis.surface import add_surface, one_plane
 
 Formulation: TypeAlias = Literal["gdp", "surface"]
-
-_MOST_CELLS = 600
-_CELLS_FOR_THE_AREA = 16
-_MOST_PIECES = 32
-_WEAKEST_AREA = 1e-3  # of the full area: below it, a solver's tolerance would decide the ratio
 
 
 @dataclass(eq=False)
@@ -129,10 +119,15 @@ def embed(
         sites = add_links(block.formulation, block, index, editable=True)
         embedding.formulation, embedding.reason = _choose(sites, formulation, linear)
         block.formulation.part = pyo.Block([site.index.name for site in sites])
-        errors = {
-            name: _add_part(part, site, embedding, linear, tolerance)
-            for (name, part), site in zip(block.formulation.part.items(), sites, strict=True)
-        }
+        errors = {}
+        for (name, part), site in zip(block.formulation.part.items(), sites, strict=True):
+            if embedding.formulation == "surface":
+                added = approximate_by_surface(part, site, tolerance)
+            else:
+                added = approximate_by_gdp(part, site, tolerance, linear=linear)
+            errors[name] = added.error
+            embedding.notes += added.notes
+            embedding.warnings += added.warnings
     except BaseException:
         home.del_component(block)  # a refusal leaves the user's model as it was
         raise
@@ -220,52 +215,3 @@ def _choose(
     if varying[name] > 2:
         return "gdp", f"{varying[name]} inputs of {name} can vary, and a surface takes two"
     return "surface", "at most two inputs of a rule base can vary, and a surface is far tighter"
-
-
-def _add_part(
-    block: Block, site: Site, embedding: Embedding, linear: bool, tolerance: float
-) -> float:
-    """Add one sub-index, and return its error bound as a fraction of the output range."""
-    rule_base, name = site.index.rule_base, site.index.name
-    is_surface = embedding.formulation == "surface"
-    most = _MOST_CELLS if is_surface else _CELLS_FOR_THE_AREA
-    cells, gap = _even_cells(IndexKey(site.index), site.domain, 2 * tolerance, most)
-    if not cells:
-        raise InputError(f"no rule of {name} fires anywhere that its inputs can reach. Add rules.")
-    excluded = None
-    if is_surface:
-        covered = [cell for cell in cells if cell.covered]
-        add_surface(block, site, [one_plane(cell, "middle") for cell in covered])
-        error = max((cell.band / 2 for cell in covered), default=0.0)
-        if len(covered) < len(cells):
-            excluded = "may not fire"
-    else:
-        proven = min(cell.least_area for cell in cells) / full_area(rule_base)
-        floor = max(proven / 2, _WEAKEST_AREA)
-        digits = min(max(math.ceil(math.log2(4 / tolerance)), 1), 16)
-        precision = Precision(linear, False, tolerance * floor, _MOST_PIECES, digits, floor)
-        slip = add_gdp(block, site, precision)
-        error = min(slip / floor + linear * 2.0 ** -(digits + 1), 1.0)
-        if proven < floor:
-            excluded = "may not fire, or barely"
-    if gap:
-        embedding.warnings.append(describe_gap(name, gap))
-    elif excluded:
-        embedding.notes.append(
-            f"The rules of {name} {excluded} in places. A solver that is given this block as it "
-            "is cannot choose those; oo.solve excludes only where no rule fires."
-        )
-    return error
-
-
-def describe_gap(name: str, point: Mapping[str, float]) -> str:
-    at = ", ".join(f"{key} = {x:.4g}" for key, x in point.items())
-    return f"no rule of {name} fires around {at}. Every such region is excluded from the designs."
-
-
-@lru_cache(maxsize=32)
-def _even_cells(
-    key: IndexKey, domain: Box, band: float, most: int
-) -> tuple[list[Cell], dict[str, float] | None]:
-    surface = Surface(key.index)
-    return to_tolerance(surface, first_cells(surface, domain), band, most), surface.gap

@@ -14,9 +14,9 @@ from typing import Literal, TypeAlias
 from ofisi_opt.errors import CrossCheckError
 from ofisi_opt.optimize.disjunctions import Reformulation
 from ofisi_opt.optimize.solvers import Effort, Solver
+from ofisi_opt.optimize.synthesis.approximation import describe_gap
 from ofisi_opt.optimize.synthesis.cells import IndexKey, Surface
 from ofisi_opt.optimize.synthesis.designs import Design
-from ofisi_opt.optimize.synthesis.embedding import describe_gap
 from ofisi_opt.optimize.synthesis.host import Host
 from ofisi_opt.optimize.synthesis.nearby import designs_near
 from ofisi_opt.optimize.synthesis.relaxation import Relaxation, Visit

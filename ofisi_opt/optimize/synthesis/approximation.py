@@ -1,0 +1,81 @@
+"""A sub-index in a fixed form with a proven error, for a solver that the user calls."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import lru_cache
+
+from ofisi_opt.errors import InputError
+from ofisi_opt.optimize.disjunctions import Block
+from ofisi_opt.optimize.synthesis.cells import Box, Cell, IndexKey, Surface
+from ofisi_opt.optimize.synthesis.gdp import Precision, add_gdp, full_area
+from ofisi_opt.optimize.synthesis.links import Site
+from ofisi_opt.optimize.synthesis.partition import first_cells, halve, to_tolerance
+from ofisi_opt.optimize.synthesis.surface import add_surface, one_plane
+
+_MOST_CELLS = 600
+_MOST_PIECES = 32
+_AREA_ROUNDS, _AREA_CELLS = 12, 8  # how often, and how many of, the weakest cells are halved
+_WEAKEST_AREA = 1e-3  # of the full area: below it, a solver's tolerance would decide the ratio
+
+
+@dataclass(frozen=True)
+class Approximation:
+    error: float  # like `tolerance`, a fraction of the output range
+    notes: list[str]
+    warnings: list[str]
+
+
+def approximate_by_surface(block: Block, site: Site, tolerance: float) -> Approximation:
+    cells, gap = _cells(IndexKey(site.index), site.domain, 2 * tolerance)
+    covered = [cell for cell in cells if cell.covered]
+    add_surface(block, site, [one_plane(cell, "middle") for cell in covered])
+    error = max((cell.band / 2 for cell in covered), default=0.0)
+    return _described(site, error, gap, excludes=len(covered) < len(cells))
+
+
+def approximate_by_gdp(
+    block: Block, site: Site, tolerance: float, *, linear: bool
+) -> Approximation:
+    """A ratio's error is that of its terms over the area, so the least area bounds it."""
+    cells, gap = _cells(IndexKey(site.index), site.domain, None)
+    least = min(cell.least_area for cell in cells) / full_area(site.index.rule_base)
+    floor = max(least / 2, _WEAKEST_AREA)
+    digits = min(max(math.ceil(math.log2(4 / tolerance)), 1), 16)
+    precision = Precision(linear, False, tolerance * floor, _MOST_PIECES, digits, floor)
+    slip = add_gdp(block, site, precision)
+    error = min(slip / max(least, floor) + linear * 2.0 ** -(digits + 1), 1.0)
+    return _described(site, error, gap, excludes=least - 2 * slip < floor)
+
+
+def describe_gap(name: str, point: Mapping[str, float]) -> str:
+    at = ", ".join(f"{key} = {x:.4g}" for key, x in point.items())
+    return f"no rule of {name} fires around {at}. Every such region is excluded from the designs."
+
+
+def _described(
+    site: Site, error: float, gap: Mapping[str, float] | None, *, excludes: bool
+) -> Approximation:
+    name = site.index.name
+    note = (
+        f"The rules of {name} may barely fire in places. A solver that is given this block as it "
+        "is cannot choose those; oo.solve excludes only where no rule fires."
+    )
+    return Approximation(error, [note] * excludes, [describe_gap(name, gap)] if gap else [])
+
+
+@lru_cache(maxsize=32)
+def _cells(
+    key: IndexKey, domain: Box, band: float | None
+) -> tuple[list[Cell], dict[str, float] | None]:
+    """Cells within a band or, for None, that bound the least area well; and a gap if one shows."""
+    surface = Surface(key.index)
+    cells = first_cells(surface, domain)
+    if band is not None:
+        cells = to_tolerance(surface, cells, band, _MOST_CELLS)
+    for _ in range(_AREA_ROUNDS if band is None else 0):
+        weakest = sorted(cells, key=lambda cell: cell.least_area)[:_AREA_CELLS]
+        cells = halve(surface, cells, set(weakest).__contains__)
+    if not cells:
+        raise InputError(f"no rule of {key.index.name} fires anywhere its inputs reach. Add rules.")
+    return cells, surface.gap
