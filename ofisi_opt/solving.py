@@ -18,7 +18,7 @@ from ofisi_opt.optimize.synthesis.designs import Design
 from ofisi_opt.optimize.synthesis.host import Host, load
 from ofisi_opt.optimize.synthesis.pareto import trace_front
 from ofisi_opt.optimize.synthesis.search import Clock, Options, Search, Status
-from ofisi_opt.optimize.synthesis.structures import best_structures, named_binaries
+from ofisi_opt.optimize.synthesis.structures import best_structures, named_choices
 from ofisi_opt.report.progress import progress_line
 
 if TYPE_CHECKING:
@@ -113,7 +113,7 @@ def solve(
     design = outcome.design
     if design:
         load(design.values)
-    warn(search.gaps + (design.warnings if design else []))
+    warn(search.warnings + (design.warnings if design else []))
     objective = host.unsigned(design.objective) if design else None
     return Result(outcome.status, objective, host.unsigned(outcome.bound), search.solver)
 
@@ -146,33 +146,33 @@ def rank_structures(
     with located("top"):
         top = count(top)
     columns = ["rank", "structure", "objective", "bound", "status"]
-    binaries, host = named_binaries(choices), Host(model)
+    named, host = named_choices(choices), Host(model)
     host.set_objective()
     host.gauges = {name: host.twin(x) for name, x in _gauges(record, columns).items()}
     search = Search(host, options)
-    steps = list(islice(best_structures(search, binaries, options.time_limit), top))
-    found = sorted(((o.design, o, on) for o, on in steps if o.design), key=lambda s: s[0].objective)
+    steps = list(islice(best_structures(search, named, options.time_limit), top))
+    found = sorted(((o.design, o) for o in steps if o.design), key=lambda s: s[0].objective)
     rows = [
         [
             rank,
-            tuple(on),
+            tuple(d.structure),
             host.unsigned(d.objective),
             host.unsigned(o.bound),
             o.status,
             *d.readings.values(),
         ]
-        for rank, (d, o, on) in enumerate(found, start=1)
+        for rank, (d, o) in enumerate(found, start=1)
     ]
     # Running out of structures is how cuts end.
     ends = [
         o.status
-        for o, _ in steps
+        for o in steps
         if o.status != "optimal" and not (found and o.status == "infeasible")
     ]
-    designs = [design for design, _, _ in found]
+    designs = [design for design, _ in found]
     if designs:
         load(designs[0].values)
-    warn(list(dict.fromkeys(search.gaps + [w for design in designs for w in design.warnings])))
+    warn(list(dict.fromkeys(search.warnings + [w for design in designs for w in design.warnings])))
     table = pd.DataFrame(rows, columns=[*columns, *host.gauges])
     return Designs(table, ends[0] if ends else "optimal", designs)
 
@@ -219,7 +219,7 @@ def pareto(
         {**design.readings, "limit": limit, "bound": outcome.bound, "status": outcome.status}
         for design, (limit, outcome) in zip(designs, trace.points, strict=True)
     ]
-    warn(list(dict.fromkeys(trace.gaps + [w for design in designs for w in design.warnings])))
+    warn(list(dict.fromkeys(trace.warnings + [w for design in designs for w in design.warnings])))
     table = pd.DataFrame(rows, columns=[*columns, *extra])
     return Front(table, trace.misses[0].status if trace.misses else "optimal", designs)
 
@@ -250,10 +250,10 @@ def _options(
         )
     require_known("solver", [solver], ["auto", "highs", "scip"])
     require_known("reformulation", [reformulation], ["bigm", "hull"])
-    given = {"rel_gap": rel_gap, "abs_gap": abs_gap, "time_limit": time_limit}
+    seconds = math.inf if time_limit is None else time_limit
+    given = {"rel_gap": rel_gap, "abs_gap": abs_gap, "time_limit": seconds}
     for name, value in given.items():
         with located(name):
-            if value is not None and number(value, finite=name != "time_limit") < 0:
+            if number(value, finite=name != "time_limit") < 0:
                 raise InputError(f"expected a number of 0 or more, got {value}.")
-    seconds = math.inf if time_limit is None else float(time_limit)
-    return Options(solver, reformulation, float(rel_gap), float(abs_gap), seconds)
+    return Options(solver, reformulation, float(rel_gap), float(abs_gap), float(seconds))

@@ -98,6 +98,38 @@ def test_a_disjunct_that_is_not_chosen_adds_nothing(reformulation):
     assert m.route["large"].safety.value.value == m.route["large"].safety.evaluate() == 0
 
 
+def either(parent, *names):
+    for name in names:
+        parent.add_component(name, Disjunct())
+    parent.choice = Disjunction(expr=[parent.component(name) for name in names])
+
+
+def test_a_nested_disjunct_is_built_only_with_its_parent():
+    m = pyo.ConcreteModel()
+    either(m, "a", "b")
+    either(m.a, "p", "q")
+    safety = oo.add_index(m.a.p, INDEX, {"inventory": 40, "energy": 36})
+    m.goal = pyo.Objective(expr=safety.value, sense=pyo.maximize)
+    found = oo.rank_structures(m, [m.choice, m.a.choice], top=9).table
+    assert set(found["structure"]) == {("a", "a.p"), ("a", "a.q"), ("b",)}
+    m.b.indicator_var.fix(True)
+    assert oo.solve(m).objective == 0
+
+
+def test_a_limit_binds_only_where_its_unit_is_built_and_active():
+    m = pyo.ConcreteModel()
+    m.x = pyo.Var(bounds=(20, 70))
+    either(m, "a", "b")
+    m.a.unit = pyo.Block()
+    oo.add_index(m.a.unit, INDEX, {"inventory": m.x, "energy": 36.3}, at_most=55 - m.x)
+    m.goal = pyo.Objective(expr=m.x, sense=pyo.maximize)
+    assert oo.solve(m).objective == 70
+    m.a.indicator_var.fix(True)
+    assert oo.solve(m).objective < 35
+    m.a.unit.deactivate()
+    assert oo.solve(m).objective == 70
+
+
 def test_gdpopt_takes_the_model_as_it_is():
     m = two_routes()
     pyo.SolverFactory("gdpopt.loa").solve(

@@ -24,6 +24,9 @@ def check(problem, *, formulation, statuses=("optimal",), **options):
     if result.status == "optimal":
         assert sign * (result.objective - best) <= GAP * abs(result.objective)
 
+    if result.objective is None:
+        return
+
     x = {name: var.value for name, var in m.x.items()}
     z = oo.load(problem.index).evaluate(x).iloc[0, 0]
     u = [(x[name] - low) / (high - low) for name, (low, high) in problem.box.items()]

@@ -103,3 +103,11 @@ def test_a_front_without_a_trade_off_or_without_a_design():
     m = vessel(at_most=1)
     front = oo.pareto(m, cost=m.holdup, safety=m.safety.value)
     assert (front.status, len(front.table)) == ("infeasible", 0)
+
+
+def test_boolean_variables_as_choices():
+    m = pyo.ConcreteModel()
+    m.on = pyo.BooleanVar(["a", "b"])
+    m.some = pyo.LogicalConstraint(expr=pyo.lor(m.on["a"], m.on["b"]))
+    found = oo.rank_structures(m, m.on, top=9).table
+    assert set(found["structure"]) == {("on[a]",), ("on[b]",), ("on[a]", "on[b]")}

@@ -1,5 +1,6 @@
 import math
 import sys
+import warnings
 from dataclasses import replace
 
 import numpy as np
@@ -10,6 +11,7 @@ from pyomo.network import Arc, Port
 import ofisi_opt as oo
 from ofisi_opt.optimize.synthesis import cells, search
 from tests.support.hosts import intensification, vessel
+from tests.support.paper import RANGES
 from tests.support.rule_bases import changed, ramp
 
 HOLDUPS = np.linspace(20, 70, 50_001)
@@ -63,6 +65,8 @@ def test_infeasible_and_unbounded_models_get_a_status(solver):
     m.free = pyo.Var()
     m.goal = pyo.Objective(expr=m.free + m.safety.value)
     assert oo.solve(m, solver=solver).status == "unbounded"
+    m.safety.value.setub(VALUES.min() - 0.01)
+    assert oo.solve(m, solver=solver).status == "infeasible"
 
 
 def test_at_the_time_limit_the_best_design_comes_with_its_gap(monkeypatch):
@@ -154,6 +158,11 @@ def use_a_deactivated_index(m):
     m.safety.block.deactivate()
 
 
+def use_a_deleted_index(m):
+    m.limit = pyo.Constraint(expr=m.safety.value <= 21)
+    m.del_component(m.safety.block)
+
+
 @pytest.mark.parametrize(
     ("edit", "message"),
     [
@@ -161,6 +170,8 @@ def use_a_deactivated_index(m):
         (lambda m: m.add_component("other", pyo.Objective(expr=m.holdup)), "goal and other"),
         (add_arc, "pipe is a Arc"),
         (use_a_deactivated_index, "its block is deactivated"),
+        (use_a_deleted_index, "limit uses .*value, which was deleted"),
+        (lambda m: setattr(m.holdup, "domain", pyo.RangeSet(20, 70, 10)), "separate values"),
     ],
 )
 def test_a_model_that_would_be_misread_is_refused(edit, message):
@@ -186,3 +197,65 @@ def test_solvers_that_cannot_do_the_job(monkeypatch):
     monkeypatch.setitem(sys.modules, "pyscipopt", None)
     with pytest.raises(oo.SolverError, match="pip install --upgrade pyscipopt"):
         oo.solve(vessel(), solver="scip")
+
+
+def test_a_binary_that_leaks_through_a_large_m_never_hides_a_unit():
+    m = pyo.ConcreteModel()
+    m.flow, m.bought = pyo.Var(bounds=(0, 1e7)), pyo.Var(bounds=(0, 1))
+    m.holdup, m.build = pyo.Var(bounds=(0, 70)), pyo.Var(domain=pyo.Binary)
+    m.rows = pyo.ConstraintList()
+    for row in (m.flow <= 1e7 * m.build, m.flow + m.bought >= 0.5, m.holdup == 60 * m.flow):
+        m.rows.add(row)
+    index = oo.load("intensification", ranges=RANGES)
+    oo.add_index(m, index, {"inventory": m.holdup, "energy": 36.3}, active=m.build, at_most=21)
+    m.cost = pyo.Objective(expr=100 * m.bought + m.flow)
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        result = oo.solve(m)
+    flow = HOLDUPS[VALUES <= 21].max() / 60
+    assert result.bound <= 100 * (0.5 - flow) + flow <= result.objective + 1e-2
+    assert m.flow.value <= 1e7 * m.build.value + 1e-6
+    assert result.status == "optimal" or "rows[1]" in str(caught[0].message)
+
+
+def test_a_piecewise_cost_of_the_value():
+    m = vessel()
+    m.holdup.setlb(30)
+    m.price, value = pyo.Var(), m.safety.value
+    corners = {"pw_pts": [value.lb, 20, value.ub], "f_rule": [0, 20, 27]}
+    m.curve = pyo.Piecewise(m.price, value, pw_constr_type="EQ", **corners)
+    m.goal = pyo.Objective(expr=m.price)
+    assert oo.solve(m).objective == pytest.approx(np.interp(m.safety.evaluate(), *corners.values()))
+
+
+@pytest.mark.parametrize("solver", ["highs", "scip"])
+def test_one_index_feeds_another(solver):
+    m = largest_holdup()
+    m.doubled = pyo.Var(bounds=(0, 80))
+    m.define = pyo.Constraint(expr=m.doubled == 2 * m.safety.value)
+    index = oo.load("intensification", ranges=RANGES)
+    oo.add_index(m, index, {"inventory": m.doubled, "energy": 40}, at_most=28)
+    result = oo.solve(m, solver=solver)
+    assert result.status == "optimal"
+    best = HOLDUPS[intensification(2 * VALUES, 40) <= 28].max()
+    assert result.objective == pytest.approx(best, rel=1e-3)
+
+
+def test_a_tight_gap_on_a_binding_limit():
+    assert oo.solve(largest_holdup(at_most=21), rel_gap=1e-5).status == "optimal"
+
+
+@pytest.mark.parametrize("solver", ["highs", "scip"])
+def test_equation_8_in_the_users_own_constraint(solver):
+    m = largest_holdup()
+    hot = oo.formulas.effective_temperature(temperature=3 * m.holdup, boiling_point=100)
+    m.cool = pyo.Constraint(expr=hot <= 175)
+    assert oo.solve(m, solver=solver).objective == pytest.approx(50)
+
+
+def test_a_term_that_scip_would_drop_is_refused():
+    m = vessel()
+    m.joules = pyo.Var(bounds=(0, 1e12))
+    m.goal = pyo.Objective(expr=m.safety.value - 1e-10 * m.joules)
+    with pytest.raises(oo.InputError, match=r"SCIP would drop .* joules from goal"):
+        oo.solve(m, solver="scip")

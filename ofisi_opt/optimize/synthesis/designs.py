@@ -8,14 +8,15 @@ from dataclasses import dataclass
 import pyomo.environ as pyo
 from pyomo.common.collections import ComponentMap, ComponentSet
 from pyomo.core.expr.visitor import identify_variables
+from pyomo.repn import generate_standard_repn
 
 from ofisi_opt.errors import InputError
-from ofisi_opt.optimize.disjunctions import Expression, Var, interval
+from ofisi_opt.optimize.disjunctions import Block, Expression, Var, interval
 from ofisi_opt.optimize.solvers import Effort, Solver, minimise
 from ofisi_opt.optimize.synthesis.host import Host, Snapshot
 
 _ROUNDING = 1e-12  # a limit holds outright, not within a solver's tolerance
-_EQUALITY = 1e-6
+_FEASIBILITY = 2e-6  # for any other constraint, relative to its continuous terms
 _SETTLING_SECONDS = 10.0
 
 
@@ -24,38 +25,23 @@ class Design:
     objective: float  # of the minimisation
     values: Snapshot
     readings: dict[str, float]  # of the host's gauges
+    structure: list[str]  # those of the host's switches that are on
     warnings: list[str]
 
 
 class Inspector:
     def __init__(self, host: Host, solver: Solver) -> None:
         self._host, self._solver = host, solver
+        self.broken: str | None = None  # a constraint that a solver's point broke by itself
         self._values = ComponentSet(var for e in host.embeddings for var in e.values.values())
-        ports = [
-            port for e in host.embeddings for port in (*e.block.input.values(), e.block.switch)
-        ]
+        ports = [p for e in host.embeddings for p in (*e.block.input.values(), e.block.switch)]
         self._inputs = ComponentSet(var for port in ports for var in identify_variables(port.expr))
-        rows = [(row, list(identify_variables(row.body))) for row in host.own_rows]
-
-        # Variables that the values determine, such as a total, are solved for again.
-        followers, touched = self._followers(rows)
-        objective = host.extra.objective.expr
-        mentioned = ComponentSet(identify_variables(objective))
-        self._checked, self._rest = [], pyo.ConcreteModel()
-        self._rest.rows = pyo.ConstraintList()
-        self._rest.objective = pyo.Objective(expr=objective)
-        for row, variables in touched:
-            if any(var in followers for var in variables):
-                self._rest.rows.add(row.expr)
-                mentioned.update(variables)
-            else:
-                self._checked.append(row)
-        self._settled = [var for var in mentioned if var not in followers]
-        self._all = (
-            ComponentSet(var for _, variables in rows for var in variables)
-            | self._inputs
-            | mentioned
-        )
+        self._rows = {row: list(identify_variables(row.body)) for row in host.own_rows}
+        sets = host.model.component_data_objects(pyo.SOSConstraint, active=True)
+        members = self._rows | {sos: list(sos.get_variables()) for sos in sets}
+        self._rest, self._settled = self._dependent_part(members)
+        self._all = ComponentSet(var for variables in members.values() for var in variables)
+        self._all |= self._inputs | ComponentSet(identify_variables(host.extra.objective.expr))
 
     def inspect(self) -> Design | None:
         """The design at the copy's present inputs, or None if it breaks a constraint."""
@@ -64,17 +50,25 @@ class Inspector:
                 lower, upper = interval(*var.bounds)
                 x = min(max(var.value or 0.0, lower), upper)
                 var.set_value(round(x) if var.is_integer() else x, skip_validation=True)
-        if not self._evaluate() or not all(map(_holds, self._checked)):
+        if not self._evaluate():
             return None
         if self._rest.rows:
             with held(self._settled):
                 effort = Effort(seconds=_SETTLING_SECONDS, proof=False)
                 if not minimise(self._rest, self._solver, effort).solved:
                     return None
+        # Every row, since rounding a binary of 1e-8 can break one with a large M.
+        for row, variables in self._rows.items():
+            if not self._holds(row, variables):
+                if not any(var in self._values for var in variables):
+                    self.broken = row.name
+                return None
         host = self._host
         readings = {name: _reading(name, gauge) for name, gauge in host.gauges.items()}
         warnings = [warning for embedding in host.embeddings for warning in embedding.held()]
-        return Design(float(pyo.value(host.extra.objective)), host.snapshot(), readings, warnings)
+        on = [name for name, binary in host.switches.items() if binary.value > 0.5]
+        objective = float(pyo.value(host.extra.objective))
+        return Design(objective, host.snapshot(), readings, on, warnings)
 
     def _evaluate(self) -> bool:
         """Give each value variable the evaluator's value. False if that is not allowed."""
@@ -83,26 +77,57 @@ class Inspector:
             for embedding in self._host.embeddings:
                 for name, value in embedding.evaluate().items():
                     embedding.values[name].set_value(value, skip_validation=True)
-        return all(_within(var.value, var.lb, var.ub, _ROUNDING) for var in self._values)
+        return all(
+            _within(var.value, var.lb, var.ub, _ROUNDING * max(1.0, abs(var.value)))
+            for var in self._values
+        )
 
-    def _followers(
-        self, rows: list[tuple[Expression, list[Var]]]
-    ) -> tuple[ComponentSet, list[tuple[Expression, list[Var]]]]:
-        """The free continuous variables that rows connect with a value, and those rows."""
+    def _holds(self, row: Expression, variables: list[Var]) -> bool:
+        value = pyo.value(row.body, exception=False)
+        if value is None or isinstance(value, complex):
+            return False
+        continuous = [var for var in variables if var.is_continuous() and not var.fixed]
+        size = max([1.0, *(abs(var.value) for var in continuous)])
+        if continuous and not row.equality and all(var in self._values for var in continuous):
+            return _within(value, row.lb, row.ub, _ROUNDING * max(size, abs(value)))
+        if _within(value, row.lb, row.ub, _FEASIBILITY * size):
+            return True
+        terms = generate_standard_repn(row.body, quadratic=False)
+        pairs = zip(terms.linear_vars, terms.linear_coefs, strict=True)
+        sizes = [abs(k * var.value) for var, k in pairs if var.is_continuous()]
+        sizes += [] if terms.is_linear() else [abs(pyo.value(terms.nonlinear_expr))]
+        return _within(value, row.lb, row.ub, _FEASIBILITY * max([size, *sizes]))
+
+    def _dependent_part(self, members: dict[Expression, list[Var]]) -> tuple[Block, list[Var]]:
+        """A model of the free variables that the values determine, such as a total, to solve again.
+
+        Also returns its other variables, which are to be held.
+        """
         mentions = ComponentMap()
-        for number, (_, variables) in enumerate(rows):
+        for constraint, variables in members.items():
             for var in variables:
-                mentions.setdefault(var, []).append(number)
-        followers, touched, frontier = ComponentSet(), set[int](), list(self._values)
+                mentions.setdefault(var, []).append(constraint)
+        followers, frontier = ComponentSet(), list(self._values)
         while frontier:
-            for number in set(mentions.get(frontier.pop(), ())) - touched:
-                touched.add(number)
-                for var in rows[number][1]:
-                    known = var.fixed or var in self._inputs or var in self._values
-                    if not known and var.is_continuous() and var not in followers:
-                        followers.add(var)
-                        frontier.append(var)
-        return followers, [rows[number] for number in sorted(touched)]
+            for var in (v for c in mentions.pop(frontier.pop(), ()) for v in members[c]):
+                known = var.fixed or var in self._inputs or var in self._values
+                if not known and var.is_continuous() and var not in followers:
+                    followers.add(var)
+                    frontier.append(var)
+
+        rest = pyo.ConcreteModel()
+        rest.objective = pyo.Objective(expr=self._host.extra.objective.expr)
+        rest.rows, mentioned = pyo.ConstraintList(), list(identify_variables(rest.objective.expr))
+        for number, (constraint, variables) in enumerate(members.items()):
+            if any(var in followers for var in variables):
+                mentioned += variables
+                if constraint.ctype is pyo.Constraint:
+                    rest.rows.add(constraint.expr)
+                else:
+                    items = tuple(map(list, zip(*constraint.get_items(), strict=True)))
+                    sos = pyo.SOSConstraint(rule=lambda _, items=items: items, sos=constraint.level)
+                    rest.add_component(f"sos{number}", sos)
+        return rest, [var for var in ComponentSet(mentioned) if var not in followers]
 
 
 @contextmanager
@@ -124,11 +149,6 @@ def _reading(name: str, gauge: Expression) -> float:
     return float(pyo.value(gauge))
 
 
-def _holds(row: Expression) -> bool:
-    return _within(pyo.value(row.body), row.lb, row.ub, _EQUALITY if row.equality else _ROUNDING)
-
-
-def _within(value: float, lower: float | None, upper: float | None, tolerance: float) -> bool:
+def _within(value: float, lower: float | None, upper: float | None, play: float) -> bool:
     low, high = interval(lower, upper)
-    play = tolerance * max(1.0, abs(value))
     return not math.isnan(value) and low - play <= value <= high + play

@@ -16,9 +16,10 @@ from ofisi_opt.fuzzy.shapes import Array
 from ofisi_opt.indices.definition import Combination, Definition
 from ofisi_opt.indices.evaluator import evaluate, input_values
 from ofisi_opt.optimize.disjunctions import Block, Expression, Var
-from ofisi_opt.optimize.quantities import binary_of
+from ofisi_opt.optimize.quantities import binary_of, finite_bounds
 from ofisi_opt.optimize.synthesis.approximation import approximate_by_gdp, approximate_by_surface
 from ofisi_opt.optimize.synthesis.links import Site, add_links
+from ofisi_opt.optimize.synthesis.switches import ancestry, conjunction, enclosing_disjuncts
 
 Formulation: TypeAlias = Literal["gdp", "surface"]
 
@@ -32,12 +33,22 @@ class Embedding:
     """
 
     block: Block
+    origin: Block  # where the user added it
     index: Definition
     formulation: Formulation = "surface"
     reason: str = ""
     error_bound: float = 0.0
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+
+    @property
+    def active(self) -> bool:
+        """A deactivated disjunct needs no look: Pyomo fixes its binary at 0."""
+        around = [
+            *ancestry(self.block),
+            *(b for b in ancestry(self.origin) if b.ctype is not Disjunct),
+        ]
+        return all(block.active for block in around) and self.origin.model() is self.block.model()
 
     @property
     def built(self) -> bool:
@@ -105,12 +116,17 @@ def embed(
             "expected a ConcreteModel, a Block or a Disjunct to add the index to, got "
             f"{type(parent).__name__}. For an indexed block or an AbstractModel, use its rule."
         )
-    home, switches = _outside_disjuncts(parent)
+    # Inside a disjunct, no constraint could hold the value at 0 when it is not chosen.
+    disjuncts = enclosing_disjuncts(parent)
+    home = disjuncts[-1].parent_block() if disjuncts else parent
+    if home is None:
+        raise InputError("the Disjunct is not part of a model yet. Add it to one first.")
+    switches = [disjunct.binary_indicator_var for disjunct in disjuncts]
     if switch is not None:
         with located("active"):
             switches.append(binary_of(switch))
     block = pyo.Block(concrete=True)
-    embedding = block.embedding = Embedding(block, index)
+    embedding = block.embedding = Embedding(block, parent, index)
     stem = f"ofisi_{index.name}"
     home.add_component(stem if not hasattr(home, stem) else _numbered(home, stem), block)
     try:
@@ -149,23 +165,6 @@ def _numbered(home: Block, stem: str) -> str:
     return next(name for n in count(2) if not hasattr(home, name := f"{stem}_{n}"))
 
 
-def _outside_disjuncts(parent: Block) -> tuple[Block, list[Expression]]:
-    """The nearest block that no disjunct encloses, and the innermost disjunct's binary.
-
-    Inside a disjunct, no constraint could hold the value at 0 when it is not chosen.
-    """
-    home = block = parent
-    switches: list[Expression] = []
-    while block is not None:
-        if block.ctype is Disjunct:
-            home = block.parent_block()
-            if home is None:
-                raise InputError("the Disjunct is not part of a model yet. Add it to one first.")
-            switches = switches or [block.binary_indicator_var]
-        block = block.parent_block()
-    return home, switches
-
-
 def _add_ports(
     block: Block,
     index: Definition,
@@ -181,17 +180,21 @@ def _add_ports(
     block.value = pyo.Var(bounds=bounds)
     if isinstance(index, Combination):
         block.sub_index = pyo.Var([part.name for part in index.parts], bounds=bounds)
-    if len(switches) == 2:
-        block.both = pyo.Var(domain=pyo.Binary)
-        block.conjunction = pyo.ConstraintList()
-        for bound in (*(block.both <= y for y in switches), block.both >= sum(switches) - 1):
-            block.conjunction.add(bound)
-        switches = [block.both]
-    block.switch = pyo.Expression(expr=switches[0] if switches else 1)
+    block.switch = pyo.Expression(expr=conjunction(block, switches))
     if at_most is not None:
-        # A unit that is not built has the value 0, which a negative limit must not forbid.
-        allowance = max(-output.lower, 0) * (1 - block.switch) if switches else 0
-        block.limit = pyo.Constraint(expr=block.value <= at_most + allowance)
+        block.at_most = pyo.Expression(expr=at_most)
+        block.limit = pyo.Constraint(expr=limit_row(block))
+
+
+def limit_row(block: Block) -> Expression:
+    """value ≤ at_most if the unit is built, with any big-M from the bounds as they are now."""
+    cap, built = block.at_most.expr, block.switch.expr
+    if pyo.is_constant(built):
+        return block.value <= cap
+    if not pyo.is_potentially_variable(cap):
+        return block.value <= cap * built
+    with located("at_most"):
+        return block.value <= cap + max(-finite_bounds(cap)[0], 0) * (1 - built)
 
 
 def _choose(

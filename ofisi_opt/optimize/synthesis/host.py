@@ -7,53 +7,35 @@ from typing import Literal, TypeAlias
 
 import pyomo.environ as pyo
 from pyomo.core.expr.visitor import identify_variables, replace_expressions
-from pyomo.gdp import Disjunct, GDP_Error
-from pyomo.repn import generate_standard_repn
+from pyomo.gdp import GDP_Error
 
-from ofisi_opt.errors import InputError
+from ofisi_opt.errors import InputError, located
 from ofisi_opt.fuzzy.shapes import Interval
 from ofisi_opt.optimize.disjunctions import Block, Expression, Reformulation, Var, reformulate
 from ofisi_opt.optimize.solvers import Solver, require
-from ofisi_opt.optimize.synthesis.embedding import Embedding
+from ofisi_opt.optimize.synthesis import guards
+from ofisi_opt.optimize.synthesis.embedding import Embedding, limit_row
 from ofisi_opt.optimize.synthesis.gdp import Precision, add_gdp
 from ofisi_opt.optimize.synthesis.limits import implied_limits
-from ofisi_opt.optimize.synthesis.links import Site, add_links
+from ofisi_opt.optimize.synthesis.links import Site, add_links, without_abs
 
 Snapshot: TypeAlias = list[tuple[Var, float]]
 
 # Coarse, since the cells close the gap that these leave.
 _RELAXATION = Precision(linear=True, relaxed=True, curve_error=5e-3, most_pieces=8, digits=6)
 
-_EVERYWHERE = (pyo.Block, Disjunct)
-
-# Active components of any other kind (arcs, derivatives, complementarity) would be ignored.
-_UNDERSTOOD = {
-    *("Block", "Constraint", "Objective", "SOSConstraint", "LogicalConstraint", "Suffix"),
-    *("Var", "BooleanVar", "Param", "Expression", "ExternalFunction", "Port"),
-    *("Set", "RangeSet", "SetOf", "ContinuousSet", "BuildAction", "BuildCheck"),
-    *("Disjunct", "Disjunction"),
-}
-
 
 class Host:
     """The copy as an algebraic minimisation, with each index tied to it but not yet formulated."""
 
     def __init__(self, original: Block) -> None:
-        if not isinstance(original, pyo.Block) or not original.is_constructed():
-            raise InputError("expected a ConcreteModel, or an AbstractModel's instance.")
-        if original.parent_block() is not None:
-            raise InputError(f"{original.name} is part of a model. Solve the whole model.")
-        for kind in original.collect_ctypes(active=True, descend_into=_EVERYWHERE):
-            if kind.__name__ not in _UNDERSTOOD:
-                name = next(original.component_objects(kind, descend_into=_EVERYWHERE)).name
-                raise InputError(
-                    f"{name} is a {kind.__name__}, which no solver reads. "
-                    "Apply the Pyomo transformation that expands it first."
-                )
+        guards.check_components(original)
         self.model = original.clone()
-        self.embeddings = _embeddings(self.model, active=True)
-        everything = _embeddings(self.model, active=None)
-        self._switched_off = [e for e in everything if e not in self.embeddings]
+        everything = _embeddings(self.model)
+        self.embeddings = [embedding for embedding in everything if embedding.active]
+        self._switched_off = [embedding for embedding in everything if not embedding.active]
+        for embedding in self._switched_off:
+            embedding.block.deactivate()
         pairs = list(zip(_variables(original), _variables(self.model), strict=True))
         for embedding in everything:
             embedding.block.del_component("formulation")
@@ -64,10 +46,11 @@ class Host:
         self.extra = pyo.Block()
         self.model.add_component("_ofisi_extra", self.extra)
         self.extra.rows = pyo.ConstraintList()
-        self.sign = 1
+        self._sign = 1
         self.size = 0
         self.gauges: dict[str, Expression] = {}  # what each design records
-        self.objective_name = "the objective"
+        self.switches: dict[str, Var] = {}  # the binaries that make a structure
+        self._objective_name = "the objective"
         self.sites: list[Site] = []
         self.paper_models: list[Block] = []
         self.limits: dict[Site, Interval] = {}
@@ -88,22 +71,26 @@ class Host:
             if len(own) > 1:
                 names = " and ".join(objective.name for objective in own)
                 raise InputError(f"{names} are all active objectives. Deactivate all but one.")
-            self.sign = -1 if own and own[0].sense == pyo.maximize else 1
-            self.objective_name = own[0].name if own else self.objective_name
-            expression = self.sign * own[0].expr if own else 0
+            self._sign = -1 if own and own[0].sense == pyo.maximize else 1
+            self._objective_name = own[0].name if own else self._objective_name
+            expression = self._sign * own[0].expr if own else 0
         for objective in own:
             objective.deactivate()
         self.extra.objective = pyo.Objective(expr=expression)
 
     def unsigned(self, minimum: float) -> float:
         """A value of the minimisation as one of the user's objective."""
-        return self.sign * minimum + 0.0  # never −0
+        return self._sign * minimum + 0.0  # never −0
 
     def prepare(self, solver: Solver | Literal["auto"], reformulation: Reformulation) -> Solver:
         """Reformulate every disjunction with the bounds as they are now, and settle the solver."""
         if self._active(pyo.LogicalConstraint):
             pyo.TransformationFactory("contrib.logical_to_disjunctive").apply_to(self.model)
         self._free_the_values()
+        for block in (embedding.block for embedding in self.embeddings):
+            if block.component("limit") is not None:
+                block.limit.set_value(limit_row(block))
+        self._replace_abs()
         by_embedding = {}
         for embedding in self.embeddings:
             block = embedding.block
@@ -129,7 +116,6 @@ class Host:
             reformulate(self.model, reformulation)
         except GDP_Error as error:
             raise InputError(f"a disjunction cannot be reformulated: {error}") from None
-        self._refuse_loose_values()
         self.size = len(_rows(self.model))
         return solver
 
@@ -159,20 +145,44 @@ class Host:
         return values
 
     def _active(self, kind: type) -> list[Expression]:
-        return list(self.model.component_data_objects(kind, active=True, descend_into=_EVERYWHERE))
+        return list(
+            self.model.component_data_objects(kind, active=True, descend_into=guards.EVERYWHERE)
+        )
+
+    def _parts(self) -> dict[str, Expression]:
+        """Every active expression, under the name that the user knows it by."""
+        rows = self._active(pyo.Constraint)
+        parts = {
+            self._name(row): sum(x for x in row.to_bounded_expression() if x is not None)
+            for row in rows
+        }
+        return parts | {self._objective_name: self.extra.objective.expr}
 
     def _choose(self, solver: Solver | Literal["auto"]) -> Solver:
-        parts = [(row, row.body) for row in self._active(pyo.Constraint)]
-        culprits = [self._name(row) for row, body in parts if not _is_linear(body, row.name)]
-        if not _is_linear(self.extra.objective.expr, self.objective_name):
-            culprits.append(self.objective_name)
+        parts = self._parts()
+        undefined = (var for e in self._switched_off for var in e.values.values())
+        guards.check_variables(self.model, parts, undefined)
+        terms = guards.linear_parts(parts)
+        culprits = [name for name, part in terms.items() if not part.is_linear()]
         culprits += [sos.name for sos in self._active(pyo.SOSConstraint)]
         if culprits and solver == "highs":
             raise InputError(
                 f"{culprits[0]} is not linear, and HiGHS solves linear models only. "
                 'Use solver="scip".'
             )
-        return ("scip" if culprits else "highs") if solver == "auto" else solver
+        if solver == "highs" or (solver == "auto" and not culprits):
+            return "highs"
+        guards.check_scale_for_scip(terms)
+        return "scip"
+
+    def _replace_abs(self) -> None:
+        """Neither solver's interface takes abs, which Eq. 8's helpers use for their max."""
+        self.extra.absolute = pyo.Block()
+        for part in [*self._active(pyo.Constraint), self.extra.objective]:
+            with located(part.name):
+                linear = without_abs(self.extra.absolute, part.expr)
+            if linear is not part.expr:
+                part.set_value(linear)
 
     def _name(self, row: Expression) -> str:
         column = row.parent_block()
@@ -190,27 +200,10 @@ class Host:
                     self.extra.rows.add(var == var.value)
                     var.unfix()
 
-    def _refuse_loose_values(self) -> None:
-        loose = {id(v): e for e in self._switched_off for v in e.values.values()}
-        for part in [*_rows(self.model), self.extra.objective] if loose else ():
-            for var in identify_variables(part.expr, include_fixed=False):
-                if id(var) in loose:
-                    raise InputError(
-                        f"{var.name} is in use, but its block is deactivated, so nothing defines "
-                        "it. Activate the block, or take the value out of the model."
-                    )
-
 
 def load(snapshot: Snapshot) -> None:
     for var, value in snapshot:
         var.set_value(value, skip_validation=True)
-
-
-def _is_linear(expression: Expression, name: str) -> bool:
-    try:
-        return bool(generate_standard_repn(expression, quadratic=False).is_linear())
-    except ValueError as error:
-        raise InputError(f"{name}: {error}. Give every parameter a value.") from None
 
 
 def _rows(block: Block) -> list[Expression]:
@@ -218,9 +211,11 @@ def _rows(block: Block) -> list[Expression]:
 
 
 def _variables(model: Block) -> list[Var]:
-    return list(model.component_data_objects((pyo.Var, pyo.BooleanVar), descend_into=_EVERYWHERE))
+    return list(
+        model.component_data_objects((pyo.Var, pyo.BooleanVar), descend_into=guards.EVERYWHERE)
+    )
 
 
-def _embeddings(model: Block, *, active: bool | None) -> list[Embedding]:
-    found = (getattr(block, "embedding", None) for block in model.block_data_objects(active=active))
+def _embeddings(model: Block) -> list[Embedding]:
+    found = (getattr(block, "embedding", None) for block in model.block_data_objects())
     return [embedding for embedding in found if isinstance(embedding, Embedding)]

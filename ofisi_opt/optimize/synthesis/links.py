@@ -105,12 +105,12 @@ def _add_column(block: Block, expression: Expression, spans: list[Interval] | No
     exponent = math.frexp(max(-min(lowers), max(uppers)))[1]
     unit, row = 2.0**exponent, 2.0 ** -(exponent // 2)
     block.amount = pyo.Var(bounds=(min(lowers) / unit, max(uppers) / unit))
-    linear = _without_abs(block, expression)
+    linear = without_abs(block, expression)
     block.definition = pyo.Constraint(expr=row * unit * block.amount == row * linear)
     return unit * block.amount
 
 
-def _without_abs(block: Block, expression: Expression) -> Expression:
+def without_abs(block: Block, expression: Expression) -> Expression:
     """The expression with each |x| as the disjunction max(x, −x), which keeps it linear."""
     replacements: dict[int, Expression] = {}
 
@@ -119,7 +119,8 @@ def _without_abs(block: Block, expression: Expression) -> Expression:
             visit(child)
         if isinstance(node, AbsExpression) and not node.is_fixed() and id(node) not in replacements:
             x = replace_expressions(node.args[0], replacements)
-            name = f"abs{len(replacements) + 1}"
+            finite_bounds(x)
+            name = f"abs{len(block.component_map(pyo.Block)) + 1}"
             replacements[id(node)] = _add_extremum(block, name, "max", {"plus": x, "minus": -x})
 
     visit(expression)

@@ -17,62 +17,77 @@ _STEPS_TO_IMPROVE, _STEPS_TO_FIND = 3, 10
 _SMALLEST_WINDOW = 2e-5  # of an input's range
 
 
-def designs_near(
-    host: Host,
-    solver: Solver,
-    surfaces: Mapping[Site, Surface],
-    visits: Sequence[Visit],
-    effort: Callable[[], Effort],
-    to_beat: float,
-) -> list[Design]:
-    """Designs from the solution that the host holds, then from ever smaller windows around it.
+class Neighbourhood:
+    """Solves the host, with its structure held, on ever smaller windows around a point.
 
-    The host keeps its structure. Each index is estimated from the side opposite to the one that the
-    relaxation exploited, so that a limit which holds for the estimate holds for the evaluator.
-    Where no side is safe, as for an equality, the windows converge on the true value instead.
+    Each index is estimated from the side opposite to the one that the relaxation exploited, so that
+    a limit which holds for the estimate holds for the evaluator. Where no side is safe, as for an
+    equality, the windows converge on the true value instead.
     """
-    inspector = Inspector(host, solver)
-    radii = {visit.site: _reach(visit, surfaces[visit.site]) for visit in visits}
-    safe = {visit.site: _safe_side(visit, host) for visit in visits}
-    designs = [inspector.inspect()]
-    if not any(low < high for visit in visits for low, high in visit.site.domain):
-        return list(filter(None, designs))
 
-    def attempt(windows: Mapping[Site, list[Cell]], sides: Mapping[Site, Side]) -> list[Visit]:
-        cells: dict[Site, Sequence[Cell]] = dict.fromkeys(host.sites, ())
-        cells |= {site: [one_plane(c, sides[site]) for c in near] for site, near in windows.items()}
+    def __init__(self, host: Host, solver: Solver, surfaces: Mapping[Site, Surface]) -> None:
+        self._host, self._solver, self._surfaces = host, solver, surfaces
+        self.inspector = Inspector(host, solver)
+
+    def improve(
+        self,
+        best: Design | None,
+        visits: Sequence[Visit],
+        margin: float,
+        effort: Callable[[], Effort],
+    ) -> Design | None:
+        """The best of `best` and the designs near the solution that the host holds.
+
+        `margin`, of the output range, is how far the one-sided estimates err on purpose.
+        """
+        host = self._host
+        found = list(filter(None, [self.inspector.inspect()]))
+        varies = any(low < high for visit in visits for low, high in visit.site.domain)
+        radii = {visit.site: _reach(visit, self._surfaces[visit.site]) for visit in visits}
+        safe = {visit.site: _safe_side(visit, host) for visit in visits}
+        limited = {s: safe[s] if _limited_side(s, host) else "middle" for s in safe}
+        plans: list[Mapping[Site, Side]] = [safe, limited, dict.fromkeys(safe, "middle")]
+
+        # The paper's disjunctions would contradict an estimate that errs on purpose.
+        with held(var for var in host.variables if var.is_integer()), host.without_paper_models():
+            for step in range(_STEPS_TO_FIND if varies else int(not found)):
+                if effort().seconds <= 0 or (step >= _STEPS_TO_IMPROVE and found):
+                    break
+                windows = {
+                    v.site: self._window(v, [r / _ZOOM**step for r in radii[v.site]])
+                    for v in visits
+                }
+                moved = None
+                for number, sides in enumerate(plans):
+                    if number and (found or moved is None or sides == plans[number - 1]):
+                        continue
+                    if (reached := self._solve(windows, sides, margin, effort())) is not None:
+                        visits = moved = reached
+                        found += filter(None, [self.inspector.inspect()])
+                if found and best and min(design.objective for design in found) >= best.objective:
+                    break
+                # Wide cells may be too coarse to hold a limit, so a first miss is not final.
+                if moved is None and (found or step > _STEPS_TO_IMPROVE):
+                    break
+        return min(filter(None, [best, *found]), key=lambda design: design.objective, default=None)
+
+    def _window(self, visit: Visit, reach: list[float]) -> list[Cell]:
+        return window(self._surfaces[visit.site], visit.site.domain, visit.point, reach)
+
+    def _solve(
+        self,
+        windows: Mapping[Site, list[Cell]],
+        sides: Mapping[Site, Side],
+        margin: float,
+        effort: Effort,
+    ) -> list[Visit] | None:
+        cells: dict[Site, Sequence[Cell]] = dict.fromkeys(self._host.sites, ())
+        cells |= {s: [one_plane(c, sides[s], margin) for c in near] for s, near in windows.items()}
         try:
-            found = solve_with(host, solver, cells, effort())[1]
+            answer, visits = solve_with(self._host, self._solver, cells, effort)
         except SolverError:  # numerical trouble here costs a candidate, not the proof
-            return []
-        if found:
-            designs.append(inspector.inspect())
-        return found
-
-    # The paper's disjunctions would contradict an estimate that errs on purpose.
-    with held(var for var in host.variables if var.is_integer()), host.without_paper_models():
-        for step in range(_STEPS_TO_FIND):
-            if effort().seconds <= 0 or (step >= _STEPS_TO_IMPROVE and any(designs)):
-                break
-            windows = {
-                v.site: window(
-                    surfaces[v.site],
-                    v.site.domain,
-                    v.point,
-                    [r / _ZOOM**step for r in radii[v.site]],
-                )
-                for v in visits
-            }
-            found = attempt(windows, safe)
-            if found and not any(designs):
-                found = attempt(windows, dict.fromkeys(safe, "middle")) or found
-            visits = found or visits
-            if any(designs) and min(d.objective for d in designs if d) >= to_beat:
-                break
-            # Wide cells may be too coarse to hold a limit, so a first miss is not final.
-            if not found and (any(designs) or step > _STEPS_TO_IMPROVE):
-                break
-    return list(filter(None, designs))
+            return None
+        return visits if answer.solved else None
 
 
 def _reach(visit: Visit, surface: Surface) -> list[float]:
@@ -81,8 +96,10 @@ def _reach(visit: Visit, surface: Surface) -> list[float]:
     return [max(length, max(lengths) / 16, _SMALLEST_WINDOW) for length in lengths]
 
 
+def _limited_side(site: Site, host: Host) -> Side | None:
+    floor, cap = host.limits[site]
+    return None if (floor > 0) == (cap < 1) else "above" if cap < 1 else "below"
+
+
 def _safe_side(visit: Visit, host: Host) -> Side:
-    floor, cap = host.limits[visit.site]
-    if (floor > 0) != (cap < 1):
-        return "above" if cap < 1 else "below"
-    return "below" if visit.shortfall < 0 else "above"
+    return _limited_side(visit.site, host) or ("below" if visit.shortfall < 0 else "above")

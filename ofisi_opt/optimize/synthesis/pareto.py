@@ -32,7 +32,7 @@ class _Task:
 class Trace:
     points: list[tuple[float, Outcome]]  # each with its limit on safety; cheapest first
     misses: list[Outcome]  # searches that ended without a proof
-    gaps: list[str]
+    warnings: list[str]
 
 
 def trace_front(
@@ -45,7 +45,7 @@ def trace_front(
     """`gauges` holds "cost", "safety" and anything else to record."""
     known: list[Design] = []
     outcomes: list[Outcome] = []
-    gaps: dict[str, None] = {}
+    warnings: dict[str, None] = {}
     surfaces: dict[IndexKey, Surface] = {}
 
     def solve(task: _Task, options: Options = options) -> Outcome:
@@ -59,12 +59,12 @@ def trace_front(
         search = Search(host, options, surfaces)
         outcomes.append(search.run(clock, min(seeds, key=lambda d: d.objective, default=None)))
         known.extend(filter(None, [outcomes[-1].design]))
-        gaps.update(dict.fromkeys(search.gaps))
+        warnings.update(dict.fromkeys(search.warnings))
         progress("Tracing the front", len(outcomes), count + 3)
         return outcomes[-1]
 
     def trace(points: list[tuple[float, Outcome]]) -> Trace:
-        return Trace(points, [o for o in outcomes if o.status != "optimal"], list(gaps))
+        return Trace(points, [o for o in outcomes if o.status != "optimal"], list(warnings))
 
     # The pay-off table. Of equally cheap designs, the safest marks the front's end.
     cheapest = solve(_Task({"cost": 1})).design

@@ -18,10 +18,11 @@ from ofisi_opt.optimize.solvers import Answer, Effort, Solver, minimise
 from ofisi_opt.optimize.synthesis.cells import Cell, Surface
 from ofisi_opt.optimize.synthesis.host import Host
 from ofisi_opt.optimize.synthesis.links import Site
-from ofisi_opt.optimize.synthesis.partition import first_cells, halve, to_tolerance
+from ofisi_opt.optimize.synthesis.partition import first_cells, halve, is_sliver, to_tolerance
 from ofisi_opt.optimize.synthesis.surface import add_surface
 
 _FIRST_BAND, _FIRST_CELLS = 0.1, 40
+_HOPELESS = 1e-3  # of the output range: a sliver that is still this far from the truth
 _SHRINK, _CUTS = 4, 3  # a refinement aims at this much thinner a band, in so many halvings
 
 Placed: TypeAlias = dict[Site, tuple[Block, list[Cell]]]
@@ -83,6 +84,21 @@ class Relaxation:
                 self._cells[site] = halve(self._surfaces[site], kept, coarse.__contains__)
         self.refine(visits, finest)
         return answer.bound
+
+    def set_aside(self, visits: Sequence[Visit]) -> bool:
+        """Drop visited slivers that no halving can resolve, so that designs elsewhere are found.
+
+        From then on this is no longer a relaxation. False if there was none.
+        """
+        slivers = [
+            visit
+            for visit in visits
+            if not abs(visit.shortfall) < _HOPELESS
+            and is_sliver(self._surfaces[visit.site], visit.cell)
+        ]
+        for visit in slivers:
+            self._cells[visit.site] = [c for c in self._cells[visit.site] if c != visit.cell]
+        return bool(slivers)
 
     def refine(self, visits: Sequence[Visit], finest: float) -> bool:
         """Halve the cells around each visit, down to the band `finest`. False if none was left."""

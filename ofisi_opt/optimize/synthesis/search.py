@@ -18,14 +18,14 @@ from ofisi_opt.optimize.synthesis.approximation import describe_gap
 from ofisi_opt.optimize.synthesis.cells import IndexKey, Surface
 from ofisi_opt.optimize.synthesis.designs import Design
 from ofisi_opt.optimize.synthesis.host import Host
-from ofisi_opt.optimize.synthesis.nearby import designs_near
-from ofisi_opt.optimize.synthesis.relaxation import Relaxation, Visit
+from ofisi_opt.optimize.synthesis.nearby import Neighbourhood
+from ofisi_opt.optimize.synthesis.relaxation import Relaxation
 
 Status: TypeAlias = Literal["optimal", "infeasible", "unbounded", "time_limit", "stalled"]
 
 # The solver's own gap, as a share of the one asked for. The rest is left for the cells' bands.
 _FIRST_SHARE, _SOLVER_SHARE = 2.0, 0.4
-_FINEST_BAND = 2e-7  # of the output range
+_FINEST_BAND, _WIDEST_MARGIN = 1e-7, 3e-6  # of the output range
 _LINEAR_ROUNDS, _DISCARDING_ROUNDS = 10, 3
 _SOLVER_NOISE = 1e-5  # relative; a design this far below the bound is no contradiction
 _SHORTEST_SOLVE_SECONDS = 0.5
@@ -68,6 +68,7 @@ class Search:
         """Searches that pass the same `shared` reuse each other's fitted cells."""
         self.host, self._options = host, options
         self.solver = host.prepare(options.solver, options.reformulation)
+        self._hindrances: set[str] = set()
         shared = {} if shared is None else shared
         self._surfaces = {
             site: shared.setdefault(IndexKey(site.index), Surface(site.index))
@@ -75,30 +76,51 @@ class Search:
         }
 
     @property
-    def gaps(self) -> list[str]:
-        """A warning for each rule base that was found not to cover its inputs."""
-        found = {site.index.name: s.gap for site, s in self._surfaces.items() if s.gap}
-        return [describe_gap(name, point) for name, point in found.items()]
+    def warnings(self) -> list[str]:
+        """Rule bases that were found not to cover their inputs, and rows that hindered a proof."""
+        gaps = {site.index.name: s.gap for site, s in self._surfaces.items() if s.gap}
+        return [describe_gap(name, point) for name, point in gaps.items()] + [
+            f"the solver's answers break {row} once their binaries are rounded, which hindered the "
+            "proof. Tighten the bounds or the big-M there."
+            for row in self._hindrances
+        ]
 
     def run(self, clock: Clock, best: Design | None = None) -> Outcome:
         """Minimise the host's objective. `best` is a design already known to be feasible."""
+        nearby = Neighbourhood(self.host, self.solver, self._surfaces)
+        outcome = self._close_the_gap(clock, best, nearby)
+        if outcome.status in ("stalled", "time_limit") and nearby.inspector.broken:
+            self._hindrances.add(nearby.inspector.broken)
+        if outcome.status != "unbounded":
+            return outcome
+        # An unbounded relaxation says nothing until a true design is known to exist.
+        objective = self.host.extra.objective
+        expression, objective.expr = objective.expr, 0
+        feasible = self.run(clock)
+        objective.expr = expression
+        if feasible.status == "infeasible":
+            return feasible
+        return outcome if feasible.design else Outcome(feasible.status, None, -math.inf)
+
+    def _close_the_gap(self, clock: Clock, best: Design | None, nearby: Neighbourhood) -> Outcome:
         options = self._options
         relaxation = Relaxation(self.host, self.solver, self._surfaces)
         varies = any(low < high for site in self.host.sites for low, high in site.domain)
         # The first round need only find a design: with one, most cells can be discarded.
         share = _FIRST_SHARE if varies and not best else _SOLVER_SHARE
-        bound, finest = -math.inf, min(max(options.rel_gap / 2, 1e-4), 1e-2)
+        bound, finest = -math.inf, min(max(options.rel_gap / 2, 1e-5), 1e-2)
+        proven = math.inf  # the bound when cells were first set aside; later ones omit those
 
         def nearby_effort() -> Effort:
             seconds = clock.seconds + (0 if best else _GRACE_SECONDS)
             return Effort(options.rel_gap / 20, options.abs_gap / 20, seconds, proof=False)
 
-        def look_near(visits: list[Visit]) -> Design | None:
-            to_beat = best.objective if best else math.inf
-            found = designs_near(
-                self.host, self.solver, self._surfaces, visits, nearby_effort, to_beat
-            )
-            return min(filter(None, [best, *found]), key=lambda d: d.objective, default=None)
+        def closed(limit: float) -> bool:
+            return best is not None and best.objective - limit <= options.allowance(best.objective)
+
+        def end(status: Status) -> Outcome:
+            valid = min(bound, proven, best.objective if best else math.inf)
+            return Outcome("optimal" if closed(valid) else status, best, valid)
 
         while True:
             if varies and self.solver == "highs":
@@ -107,33 +129,32 @@ class Search:
             effort = Effort(share * options.rel_gap, share * options.abs_gap, seconds)
             answer, visits = relaxation.solve(effort)
             if answer.status == "unbounded":
-                return self._unbounded_or_infeasible(relaxation, effort)
-            bound = max(bound, answer.bound)
+                return Outcome("unbounded", None, -math.inf)
+            bound, margin = max(bound, answer.bound), min(finest / 4, _WIDEST_MARGIN)
             if answer.solved:
-                best = look_near(visits)
+                best = nearby.improve(best, visits, margin, nearby_effort)
             if not all(visit.cell.covered for visit in visits) and clock.seconds > 0:
                 clear = relaxation.solve_clear_of_gaps(replace(effort, seconds=clock.seconds / 2))
-                best, visits = look_near(clear) if clear else best, visits + clear
+                best = nearby.improve(best, clear, margin, nearby_effort) if clear else best
+                visits += clear
             if best:
-                _cross_check(best.objective, bound)
-                if best.objective - bound <= options.allowance(best.objective):
-                    return Outcome("optimal", best, min(bound, best.objective))
-            elif answer.status == "infeasible":
-                return Outcome("infeasible", None, math.inf)
+                _cross_check(best.objective, min(bound, proven))
+            if closed(bound) or answer.status == "infeasible":
+                return end("infeasible" if proven == math.inf else "stalled")
             if clock.seconds <= 0:
-                return Outcome("time_limit", best, bound)
+                return end("time_limit")
 
-            scouted, share = share > _SOLVER_SHARE, min(share, _SOLVER_SHARE)
-            while not (
-                relaxation.refine(visits, finest) or scouted or answer.status == "time_limit"
-            ):
+            again = share > _SOLVER_SHARE or answer.status == "time_limit"
+            share = min(share, _SOLVER_SHARE)
+            if relaxation.set_aside(visits):
+                proven, again = min(proven, bound), True
+            while not (relaxation.refine(visits, finest) or again):
                 if finest > _FINEST_BAND:
                     finest /= 4
                 elif share == 0:
-                    return Outcome("stalled", best, bound)
+                    return end("stalled")
                 else:
-                    share = 0  # the cells can give no more, so the solver must
-                    break
+                    share, again = 0, True  # the cells can give no more, so the solver must
 
     def _tighten(
         self, relaxation: Relaxation, clock: Clock, best: Design | None, finest: float
@@ -151,16 +172,6 @@ class Search:
             if not rises and (rounds >= _DISCARDING_ROUNDS or not best):
                 break
         return bound
-
-    def _unbounded_or_infeasible(self, relaxation: Relaxation, effort: Effort) -> Outcome:
-        """Solvers often leave open which of the two it is."""
-        objective = self.host.extra.objective
-        expression, objective.expr = objective.expr, 0
-        infeasible = relaxation.solve(effort)[0].status == "infeasible"
-        objective.expr = expression
-        if infeasible:
-            return Outcome("infeasible", None, math.inf)
-        return Outcome("unbounded", None, -math.inf)
 
 
 def _cross_check(objective: float, bound: float) -> None:

@@ -2,6 +2,9 @@
 
 from collections.abc import Iterable, Iterator
 
+import pyomo.environ as pyo
+from pyomo.common.collections import ComponentSet
+from pyomo.core.base.boolean_var import BooleanVarData
 from pyomo.core.base.indexed_component import IndexedComponent
 from pyomo.gdp.disjunct import DisjunctionData
 
@@ -10,38 +13,46 @@ from ofisi_opt.optimize.disjunctions import Expression, Var
 from ofisi_opt.optimize.quantities import binary_of
 from ofisi_opt.optimize.selection import integer_cut
 from ofisi_opt.optimize.synthesis.search import Clock, Outcome, Search
+from ofisi_opt.optimize.synthesis.switches import conjunction, enclosing_disjuncts
 
 
-def named_binaries(choices: object) -> dict[str, Var]:
-    """The binaries of variables, disjuncts and disjunctions, or of any nesting of lists of them."""
+def named_choices(choices: object) -> dict[str, Var]:
+    """The binaries or Booleans of variables, disjuncts and disjunctions, or of lists of them."""
     with located("choices"):
-        binaries = {
-            str(getattr(choice, "name", "")): binary_of(choice) for choice in _flat(choices)
+        named = {
+            str(getattr(c, "name", "")): c if isinstance(c, BooleanVarData) else binary_of(c)
+            for c in _flat(choices)
         }
-        if not binaries:
+        if not named:
             raise InputError("there are none. Name the binaries or disjuncts of a structure.")
-    return binaries
+    return named
 
 
 def best_structures(
-    search: Search, binaries: dict[str, Var], time_limit: float
-) -> Iterator[tuple[Outcome, list[str]]]:
-    """Each search's outcome with the choices that are on. The last one has no design."""
+    search: Search, choices: dict[str, Var], time_limit: float
+) -> Iterator[Outcome]:
+    """Each search's outcome. If the structures run out, the last one has no design."""
     host = search.host
-    twins = {name: host.twin(binary) for name, binary in binaries.items()}
-    if all(y.fixed for y in twins.values()):
+    host.extra.choice = pyo.Block(list(choices))
+    binaries = {}
+    for name, choice in choices.items():
+        with located("choices"):
+            own = binary_of(host.twin(choice))
+        around = enclosing_disjuncts(own.parent_block())
+        needed = ComponentSet([own, *(disjunct.binary_indicator_var for disjunct in around)])
+        binaries[name] = conjunction(host.extra.choice[name], list(needed))
+    if all(y.fixed for y in binaries.values()):
         raise InputError("choices: all are fixed, so there is one structure. Use solve.")
-    host.extra.rows.add(sum(twins.values()) >= 0)  # so that the solver gives each a value
+    host.extra.rows.add(sum(binaries.values()) >= 0)  # so that the solver gives each a value
+    host.switches = binaries
     while True:
         outcome = search.run(Clock(time_limit))
+        yield outcome
         if outcome.design is None:
-            yield outcome, []
             return
-        values = {id(var): value for var, value in outcome.design.values}
-        on = [name for name, y in binaries.items() if values.get(id(y), y.value) > 0.5]
-        yield outcome, on
-        off = (y for name, y in twins.items() if name not in on)
-        host.extra.rows.add(integer_cut((twins[name] for name in on), off))
+        on = outcome.design.structure
+        off = (y for name, y in binaries.items() if name not in on)
+        host.extra.rows.add(integer_cut((binaries[name] for name in on), off))
 
 
 def _flat(choices: Expression) -> Iterator[Expression]:

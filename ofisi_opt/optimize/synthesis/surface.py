@@ -24,13 +24,12 @@ from ofisi_opt.optimize.synthesis.links import Site
 Side: TypeAlias = Literal["above", "below", "middle"]
 
 _BRANCH_LEVELS = 3
-_MARGIN = 3e-6  # of the output range: keeps a limit strictly, despite the solver's tolerance
 
 
-def one_plane(cell: Cell, side: Side) -> Cell:
+def one_plane(cell: Cell, side: Side, margin: float = 0.0) -> Cell:
     """The cell as a function: an overestimate, an underestimate or the closest approximation."""
     middle = (cell.below + cell.above) / 2
-    offset = {"above": cell.above + _MARGIN, "below": cell.below - _MARGIN, "middle": middle}[side]
+    offset = {"above": cell.above + margin, "below": cell.below - margin, "middle": middle}[side]
     least = offset + sum(min(slope, 0) for slope in cell.slope)
     most = offset + sum(max(slope, 0) for slope in cell.slope)
     return replace(cell, below=offset, above=offset, least=least, most=most)
