@@ -6,7 +6,9 @@ import pytest
 import ofisi_opt as oo
 from tests.support.hosts import BUILT_IN, random_problem
 
-pytestmark = pytest.mark.filterwarnings("ignore::ofisi_opt.OfisiWarning")  # gaps, held inputs
+pytestmark = pytest.mark.filterwarnings(
+    "ignore:.*(no rule of|outside|error bound is):ofisi_opt.OfisiWarning"
+)
 
 GAP = 5e-3
 
@@ -49,7 +51,8 @@ def test_built_in_indices(name, formulation, reformulation, solver, sense):
     check(problem, formulation=formulation, reformulation=reformulation, solver=solver)
 
 
-@pytest.mark.parametrize("seed", range(24))
+@pytest.mark.filterwarnings("ignore:the solver failed on the 'gdp'")
+@pytest.mark.parametrize("seed", [*range(24), 40, 130, 565])
 def test_random_rule_bases(seed):
     problem = random_problem(seed, None, [pyo.minimize, pyo.maximize][seed % 2])
     formulation = "gdp" if seed % 3 == 0 else "auto"

@@ -9,7 +9,7 @@ terms) and the ratio, which are either stated as they are or made linear:
 
 import heapq
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import Literal
 
@@ -142,6 +142,7 @@ def _add_terms(
     block.strongest = pyo.Block(list(groups.values()))
     block.clip = pyo.Block(list(groups.values()))
     area, moment, error = 0, 0, 0.0
+    precision = replace(precision, curve_error=precision.curve_error / (2 * len(groups)))
     for group, label in groups.items():
         level, own = block.level[label], [term for term in found if term.votes == group]
         add_extremum(block.strongest[label], level, "max", {str(k + 1): levels[k] for k in group})

@@ -93,7 +93,8 @@ class Neighbourhood:
 def _reach(visit: Visit, surface: Surface) -> list[float]:
     sides = zip(visit.cell.box, surface.variables, strict=True)
     lengths = [(high - low) / variable.width for (low, high), variable in sides]
-    return [max(length, max(lengths) / 16, _SMALLEST_WINDOW) for length in lengths]
+    # A side of no length is a vertical edge, whose value exists only exactly there.
+    return [length and max(length, max(lengths) / 16, _SMALLEST_WINDOW) for length in lengths]
 
 
 def _limited_side(site: Site, host: Host) -> Side | None:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import TypeAlias
@@ -23,6 +23,7 @@ from ofisi_opt.optimize.synthesis.surface import add_surface
 
 _FIRST_BAND, _FIRST_CELLS = 0.1, 40
 _HOPELESS = 1e-3  # of the output range: a sliver that is still this far from the truth
+_MOST_HALVED = 50  # per site and round: along a steep edge, their number would double each time
 _SHRINK, _CUTS = 4, 3  # a refinement aims at this much thinner a band, in so many halvings
 
 Placed: TypeAlias = dict[Site, tuple[Block, list[Cell]]]
@@ -41,6 +42,7 @@ class Visit:
 class Relaxation:
     def __init__(self, host: Host, solver: Solver, surfaces: Mapping[Site, Surface]) -> None:
         self._host, self._solver, self._surfaces = host, solver, surfaces
+        self.paper_failed = False
         self._cells = {
             site: to_tolerance(
                 surface, first_cells(surface, site.domain), _FIRST_BAND, _FIRST_CELLS
@@ -48,13 +50,17 @@ class Relaxation:
             for site, surface in surfaces.items()
         }
 
-    def solve(self, effort: Effort) -> tuple[Answer, list[Visit]]:
-        try:
-            return solve_with(self._host, self._solver, self._cells, effort)
-        except SolverError:
-            if not self._host.paper_models:
-                raise
-        # Gaussian tails can defeat a solver's numerics. The cells alone are a relaxation too.
+    def solve(self, effort: Effort, incumbent: float) -> tuple[Answer, list[Visit]]:
+        """With the paper's disjunctions, if any, once there is a design to check their bound by.
+
+        Gaussian tails can defeat a solver's numerics. The cells alone are a relaxation too.
+        """
+        if self._host.paper_models and incumbent < math.inf and not self.paper_failed:
+            with suppress(SolverError):
+                answer, visits = solve_with(self._host, self._solver, self._cells, effort)
+                if not beats(incumbent, answer.bound):
+                    return answer, visits
+            self.paper_failed = True
         with self._host.without_paper_models():
             return solve_with(self._host, self._solver, self._cells, effort)
 
@@ -80,8 +86,9 @@ class Relaxation:
                 bounds = {cell: answer.bound + penalty for cell, penalty in penalties.items()}
                 ceiling = incumbent + 1e-6 * max(1, abs(incumbent))
                 kept = [cell for cell, bound in bounds.items() if bound <= ceiling]
-                coarse = {c for c in kept if bounds[c] < target and c.band > 2 * finest}
-                self._cells[site] = halve(self._surfaces[site], kept, coarse.__contains__)
+                coarse = [c for c in kept if bounds[c] < target and c.band > 2 * finest]
+                worst = set(sorted(coarse, key=bounds.__getitem__)[:_MOST_HALVED])
+                self._cells[site] = halve(self._surfaces[site], kept, worst.__contains__)
         self.refine(visits, finest)
         return answer.bound
 
@@ -111,6 +118,11 @@ class Relaxation:
                 self._cells[site] = halve(surface, before, wanted)
                 changed |= before != self._cells[site]
         return changed
+
+
+def beats(objective: float, bound: float) -> bool:
+    """Whether a design contradicts a bound by more than a solver's noise."""
+    return objective < bound - 1e-5 * max(1.0, abs(objective))
 
 
 def solve_with(

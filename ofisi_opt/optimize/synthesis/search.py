@@ -19,7 +19,7 @@ from ofisi_opt.optimize.synthesis.cells import IndexKey, Surface
 from ofisi_opt.optimize.synthesis.designs import Design
 from ofisi_opt.optimize.synthesis.host import Host
 from ofisi_opt.optimize.synthesis.nearby import Neighbourhood
-from ofisi_opt.optimize.synthesis.relaxation import Relaxation
+from ofisi_opt.optimize.synthesis.relaxation import Relaxation, beats
 
 Status: TypeAlias = Literal["optimal", "infeasible", "unbounded", "time_limit", "stalled"]
 
@@ -27,7 +27,7 @@ Status: TypeAlias = Literal["optimal", "infeasible", "unbounded", "time_limit", 
 _FIRST_SHARE, _SOLVER_SHARE = 2.0, 0.4
 _FINEST_BAND, _WIDEST_MARGIN = 1e-7, 3e-6  # of the output range
 _LINEAR_ROUNDS, _DISCARDING_ROUNDS = 10, 3
-_SOLVER_NOISE = 1e-5  # relative; a design this far below the bound is no contradiction
+_ROUNDS_WITHOUT_PROOF = 8  # to look for designs, once slivers have had to be set aside
 _SHORTEST_SOLVE_SECONDS = 0.5
 _GRACE_SECONDS = 2.0  # past the time limit, to turn a solution into a first design
 
@@ -68,7 +68,7 @@ class Search:
         """Searches that pass the same `shared` reuse each other's fitted cells."""
         self.host, self._options = host, options
         self.solver = host.prepare(options.solver, options.reformulation)
-        self._hindrances: set[str] = set()
+        self._troubles: set[str] = set()
         shared = {} if shared is None else shared
         self._surfaces = {
             site: shared.setdefault(IndexKey(site.index), Surface(site.index))
@@ -77,20 +77,24 @@ class Search:
 
     @property
     def warnings(self) -> list[str]:
-        """Rule bases that were found not to cover their inputs, and rows that hindered a proof."""
+        """Rule bases that were found not to cover their inputs, and numerical troubles."""
         gaps = {site.index.name: s.gap for site, s in self._surfaces.items() if s.gap}
-        return [describe_gap(name, point) for name, point in gaps.items()] + [
-            f"the solver's answers break {row} once their binaries are rounded, which hindered the "
-            "proof. Tighten the bounds or the big-M there."
-            for row in self._hindrances
-        ]
+        return [describe_gap(name, point) for name, point in gaps.items()] + sorted(self._troubles)
 
     def run(self, clock: Clock, best: Design | None = None) -> Outcome:
         """Minimise the host's objective. `best` is a design already known to be feasible."""
         nearby = Neighbourhood(self.host, self.solver, self._surfaces)
-        outcome = self._close_the_gap(clock, best, nearby)
+        relaxation = Relaxation(self.host, self.solver, self._surfaces)
+        outcome = self._close_the_gap(relaxation, nearby, clock, best)
+        if relaxation.paper_failed:
+            self._troubles.add(
+                "the solver failed on the 'gdp' disjunctions, so the cells went on alone."
+            )
         if outcome.status in ("stalled", "time_limit") and nearby.inspector.broken:
-            self._hindrances.add(nearby.inspector.broken)
+            self._troubles.add(
+                f"the solver's answers break {nearby.inspector.broken} once their binaries are "
+                "rounded, which hindered the proof. Tighten the bounds or the big-M there."
+            )
         if outcome.status != "unbounded":
             return outcome
         # An unbounded relaxation says nothing until a true design is known to exist.
@@ -102,9 +106,10 @@ class Search:
             return feasible
         return outcome if feasible.design else Outcome(feasible.status, None, -math.inf)
 
-    def _close_the_gap(self, clock: Clock, best: Design | None, nearby: Neighbourhood) -> Outcome:
-        options = self._options
-        relaxation = Relaxation(self.host, self.solver, self._surfaces)
+    def _close_the_gap(
+        self, relaxation: Relaxation, nearby: Neighbourhood, clock: Clock, best: Design | None
+    ) -> Outcome:
+        options, rounds_left = self._options, _ROUNDS_WITHOUT_PROOF
         varies = any(low < high for site in self.host.sites for low, high in site.domain)
         # The first round need only find a design: with one, most cells can be discarded.
         share = _FIRST_SHARE if varies and not best else _SOLVER_SHARE
@@ -127,7 +132,7 @@ class Search:
                 bound = max(bound, self._tighten(relaxation, clock, best, finest))
             seconds = max(0.8 * clock.seconds, _SHORTEST_SOLVE_SECONDS)
             effort = Effort(share * options.rel_gap, share * options.abs_gap, seconds)
-            answer, visits = relaxation.solve(effort)
+            answer, visits = relaxation.solve(effort, best.objective if best else math.inf)
             if answer.status == "unbounded":
                 return Outcome("unbounded", None, -math.inf)
             bound, margin = max(bound, answer.bound), min(finest / 4, _WIDEST_MARGIN)
@@ -143,6 +148,9 @@ class Search:
                 return end("infeasible" if proven == math.inf else "stalled")
             if clock.seconds <= 0:
                 return end("time_limit")
+            rounds_left -= proven < math.inf
+            if rounds_left == 0:
+                return end("stalled")
 
             again = share > _SOLVER_SHARE or answer.status == "time_limit"
             share = min(share, _SOLVER_SHARE)
@@ -175,7 +183,7 @@ class Search:
 
 
 def _cross_check(objective: float, bound: float) -> None:
-    if objective < bound - _SOLVER_NOISE * max(1.0, abs(objective)):
+    if beats(objective, bound):
         raise CrossCheckError(
             "the evaluator confirms a design that beats the solver's bound "
             f"by {bound - objective:.3g}, so that bound is wrong. Scale the model's variables and "
