@@ -259,3 +259,13 @@ def test_a_term_that_scip_would_drop_is_refused():
     m.goal = pyo.Objective(expr=m.safety.value - 1e-10 * m.joules)
     with pytest.raises(oo.InputError, match=r"SCIP would drop .* joules from goal"):
         oo.solve(m, solver="scip")
+
+
+def test_values_return_to_their_own_variables_whatever_order_a_copy_has():
+    m = pyo.ConcreteModel()
+    m.k = pyo.Set(initialize=[64 * k + 7 for k in range(40, 0, -1)], ordered=False)
+    m.x = pyo.Var(m.k, bounds=lambda _, k: (k, 9999))
+    m.goal = pyo.Objective(expr=sum(m.x.values()))
+    assert list(m.clone().x) != list(m.x)
+    oo.solve(m)
+    assert m.x.extract_values() == {k: k for k in m.k}

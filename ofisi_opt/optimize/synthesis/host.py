@@ -30,13 +30,14 @@ class Host:
 
     def __init__(self, original: Block) -> None:
         guards.check_components(original)
-        self.model = original.clone()
+        copies: dict[int, Var] = {}  # by id: a copy's unordered sets iterate in another order
+        self.model = original.clone(copies)
         everything = _embeddings(self.model)
         self.embeddings = [embedding for embedding in everything if embedding.active]
         self._switched_off = [embedding for embedding in everything if not embedding.active]
         for embedding in self._switched_off:
             embedding.block.deactivate()
-        pairs = list(zip(_variables(original), _variables(self.model), strict=True))
+        pairs = [(var, copies[id(var)]) for var in _variables(original)]
         for embedding in everything:
             embedding.block.del_component("formulation")
         kept = {id(var) for var in _variables(self.model)}
