@@ -9,7 +9,7 @@ import pytest
 from pyomo.network import Arc, Port
 
 import ofisi_opt as oo
-from ofisi_opt.optimize.synthesis import cells, search
+from ofisi_opt.optimize.synthesis import cells, host, search
 from tests.support.hosts import intensification, vessel
 from tests.support.paper import RANGES
 from tests.support.rule_bases import changed, ramp
@@ -269,3 +269,25 @@ def test_values_return_to_their_own_variables_whatever_order_a_copy_has():
     assert list(m.clone().x) != list(m.x)
     oo.solve(m)
     assert m.x.extract_values() == {k: k for k in m.k}
+
+
+@pytest.mark.parametrize("solver", ["highs", "scip"])
+def test_the_papers_disjunctions_take_part_and_a_false_bound_from_them_is_caught(
+    monkeypatch, solver
+):
+    add_gdp = host.add_gdp
+
+    def corrupt(block, *arguments):
+        add_gdp(block, *arguments)
+        block.contradiction = pyo.Constraint(expr=block.activation["high"] >= 0.99)
+
+    m = largest_holdup(at_most=21, formulation="gdp")
+    m.holdup.setlb(0)
+    m.energy = 42
+    m.goal.expr = m.holdup - 3 * m.safety.value
+    honest = oo.solve(m, solver=solver, rel_gap=1e-5)
+    monkeypatch.setattr(host, "add_gdp", corrupt)
+    with pytest.warns(oo.OfisiWarning, match="the cells went on alone"):
+        assert oo.solve(m, solver=solver, rel_gap=1e-5).objective == pytest.approx(
+            honest.objective, rel=2e-5
+        )
