@@ -98,6 +98,11 @@ class Affine:
 
 def maximum(a: Affine, b: Affine) -> Affine:
     """b + max(0, a − b), with the kink replaced by its chord where the order is in doubt."""
+    # Nearby boxes leave most rules of a large base at 0, and then there is nothing to work out.
+    if (a.low >= b.high).all():
+        return a
+    if (b.low >= a.high).all():
+        return b
     lead = a + -b
     least = np.maximum(lead.low, lead.mid - lead.radius)
     most = np.minimum(lead.high, lead.mid + lead.radius)
@@ -114,4 +119,6 @@ def maximum(a: Affine, b: Affine) -> Affine:
 
 
 def minimum(a: Affine, b: Affine) -> Affine:
-    return -maximum(-a, -b)
+    if (a.high <= b.low).all():
+        return a
+    return b if (b.high <= a.low).all() else -maximum(-a, -b)

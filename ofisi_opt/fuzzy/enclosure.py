@@ -41,7 +41,10 @@ def enclose(rule_base: RuleBase, lower: Array, upper: Array) -> Enclosure:
         degree = _membership(shape, inputs[condition.input])
         return degree.linear(-1, -1) if condition.negated else degree
 
-    strengths = [truth(rule.condition).linear(0, rule.weight) for rule in rule_base.rules]
+    strengths = [
+        truth(rule.condition) if rule.weight == 1 else truth(rule.condition).linear(0, rule.weight)
+        for rule in rule_base.rules
+    ]
     levels = [reduce(maximum, (strengths[r] for r in rules)) for _, rules in votes(rule_base)]
 
     @cache

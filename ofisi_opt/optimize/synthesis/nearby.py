@@ -10,7 +10,7 @@ from ofisi_opt.optimize.synthesis.host import Host
 from ofisi_opt.optimize.synthesis.links import Site
 from ofisi_opt.optimize.synthesis.partition import window
 from ofisi_opt.optimize.synthesis.relaxation import Visit, solve_with
-from ofisi_opt.optimize.synthesis.surface import Side, one_plane
+from ofisi_opt.optimize.synthesis.surface import Side, limited_side, one_plane
 
 _ZOOM = 4
 _STEPS_TO_IMPROVE, _STEPS_TO_FIND = 3, 10
@@ -45,7 +45,7 @@ class Neighbourhood:
         varies = any(low < high for visit in visits for low, high in visit.site.domain)
         radii = {visit.site: _reach(visit, self._surfaces[visit.site]) for visit in visits}
         safe = {visit.site: _safe_side(visit, host) for visit in visits}
-        limited = {s: safe[s] if _limited_side(s, host) else "middle" for s in safe}
+        limited = {s: safe[s] if limited_side(host.limits[s]) else "middle" for s in safe}
         plans: list[Mapping[Site, Side]] = [safe, limited, dict.fromkeys(safe, "middle")]
 
         # The paper's disjunctions would contradict an estimate that errs on purpose.
@@ -97,10 +97,5 @@ def _reach(visit: Visit, surface: Surface) -> list[float]:
     return [length and max(length, max(lengths) / 16, _SMALLEST_WINDOW) for length in lengths]
 
 
-def _limited_side(site: Site, host: Host) -> Side | None:
-    floor, cap = host.limits[site]
-    return None if (floor > 0) == (cap < 1) else "above" if cap < 1 else "below"
-
-
 def _safe_side(visit: Visit, host: Host) -> Side:
-    return _limited_side(visit.site, host) or ("below" if visit.shortfall < 0 else "above")
+    return limited_side(host.limits[visit.site]) or ("below" if visit.shortfall < 0 else "above")

@@ -19,7 +19,7 @@ from ofisi_opt.optimize.synthesis.cells import Cell, Surface
 from ofisi_opt.optimize.synthesis.host import Host
 from ofisi_opt.optimize.synthesis.links import Site
 from ofisi_opt.optimize.synthesis.partition import first_cells, halve, is_sliver, to_tolerance
-from ofisi_opt.optimize.synthesis.surface import add_surface
+from ofisi_opt.optimize.synthesis.surface import add_surface, limited_side, one_plane
 
 _FIRST_BAND, _FIRST_CELLS = 0.1, 40
 _HOPELESS = 1e-3  # of the output range: a sliver that is still this far from the truth
@@ -64,9 +64,15 @@ class Relaxation:
         with self._host.without_paper_models():
             return solve_with(self._host, self._solver, self._cells, effort)
 
-    def solve_clear_of_gaps(self, effort: Effort) -> list[Visit]:
-        """A solution in covered cells. It proves nothing, but one on a gap's rim leads nowhere."""
+    def solve_cautiously(self, effort: Effort, *, keep_limits: bool) -> list[Visit]:
+        """A solution clear of gaps and, if asked, safely within limits. It proves nothing.
+
+        It is a start for finding a design when the relaxation's own solution is far from any.
+        """
         cells = {site: [cell for cell in own if cell.covered] for site, own in self._cells.items()}
+        for site in cells if keep_limits else ():
+            side = limited_side(self._host.limits[site]) or "above"
+            cells[site] = [one_plane(cell, side) for cell in cells[site]]
         with self._host.without_paper_models():
             return solve_with(self._host, self._solver, cells, replace(effort, proof=False))[1]
 

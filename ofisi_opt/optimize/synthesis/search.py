@@ -138,8 +138,10 @@ class Search:
             bound, margin = max(bound, answer.bound), min(finest / 4, _WIDEST_MARGIN)
             if answer.solved:
                 best = nearby.improve(best, visits, margin, nearby_effort)
-            if not all(visit.cell.covered for visit in visits) and clock.seconds > 0:
-                clear = relaxation.solve_clear_of_gaps(replace(effort, seconds=clock.seconds / 2))
+            on_a_rim = not all(visit.cell.covered for visit in visits)
+            if visits and (on_a_rim or not best) and clock.seconds > 0:
+                brief = replace(effort, seconds=clock.seconds / 2)
+                clear = relaxation.solve_cautiously(brief, keep_limits=not best)
                 best = nearby.improve(best, clear, margin, nearby_effort) if clear else best
                 visits += clear
             if best:

@@ -26,6 +26,12 @@ Side: TypeAlias = Literal["above", "below", "middle"]
 _BRANCH_LEVELS = 3
 
 
+def limited_side(limits: Interval) -> Side | None:
+    """The side from which an estimate keeps a limit, if the value has just one."""
+    floor, cap = limits
+    return None if (floor > 0) == (cap < 1) else "above" if cap < 1 else "below"
+
+
 def one_plane(cell: Cell, side: Side, margin: float = 0.0) -> Cell:
     """The cell as a function: an overestimate, an underestimate or the closest approximation."""
     middle = (cell.below + cell.above) / 2
