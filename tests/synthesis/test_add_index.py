@@ -123,11 +123,11 @@ def test_a_limit_binds_only_where_its_unit_is_built_and_active():
     m.a.unit = pyo.Block()
     oo.add_index(m.a.unit, INDEX, {"inventory": m.x, "energy": 36.3}, at_most=55 - m.x)
     m.goal = pyo.Objective(expr=m.x, sense=pyo.maximize)
-    assert oo.solve(m).objective == 70
+    assert oo.solve(m).objective == pytest.approx(70, abs=1e-9)
     m.a.indicator_var.fix(True)
     assert oo.solve(m).objective < 35
     m.a.unit.deactivate()
-    assert oo.solve(m).objective == 70
+    assert oo.solve(m).objective == pytest.approx(70, abs=1e-9)
 
 
 def test_gdpopt_takes_the_model_as_it_is():
